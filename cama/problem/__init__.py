@@ -1,0 +1,1 @@
+"""Instances, solutions, their files and the checker. Nothing here imports numba."""

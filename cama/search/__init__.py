@@ -1,0 +1,1 @@
+"""The paper: moves, memes, the memetic network, genetic operators and the main loop."""

@@ -1,0 +1,97 @@
+"""The paper's protocol, and a named setting for each point that it leaves open."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from cama.problem.errors import CamaError
+
+ALGORITHMS = ("cama", "sgma", "multimeme", "cmma", "random")
+PAPER_EVALUATIONS = 300_000
+
+
+def number(default: float, low: float, high: float) -> Any:
+    return field(default=default, metadata={"range": (low, high)})
+
+
+def choice(default: str, *others: str) -> Any:
+    return field(default=default, metadata={"choices": (default, *others)})
+
+
+@dataclass(frozen=True)
+class ValidatedSettings:
+    """Settings that check their own values, and accept them as text from a command line."""
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            value = getattr(self, spec.name)
+            if "choices" not in spec.metadata:
+                value = _as_number(spec.name, value, spec.type is int, *spec.metadata["range"])
+                object.__setattr__(self, spec.name, value)
+            elif value not in spec.metadata["choices"]:
+                allowed = ", ".join(spec.metadata["choices"])
+                raise CamaError(f"{spec.name} must be one of {allowed}, not {value!r}")
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        known = [spec.name for spec in fields(cls)]
+        for name in values:
+            if name not in known:
+                raise CamaError(f"unknown setting {name!r}; choose from {', '.join(known)}")
+        return cls(**values)
+
+
+def _as_number(name: str, value: Any, whole: bool, low: float, high: float) -> float:
+    try:
+        parsed = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        parsed = math.nan
+    if not low <= parsed <= high or (whole and not parsed.is_integer()):
+        kind = "a whole number" if whole else "a number"
+        raise CamaError(f"{name} must be {kind} from {low:g} to {high:g}, not {value!r}")
+    return int(parsed) if whole else parsed
+
+
+@dataclass(frozen=True)
+class Settings(ValidatedSettings):
+    """Settings of the paper's five algorithms. docs/algorithm.md explains each."""
+
+    # Fixed by section V.
+    population: int = number(30, 2, 1000)
+    crossover_rate: float = number(0.5, 0, 1)
+    mutation_rate: float = number(0.5, 0, 1)
+    elites: int = number(2, 0, 1000)
+
+    # The memetic network.
+    gamma: float = number(0.9, 1e-6, 1 - 1e-6)
+    alpha: float = number(1.0, 0, 8)
+    beta: float = number(1.0, 0, 8)
+    initial_weight: float = number(1.0, 1e-9, 1e9)
+    weight_floor: float = number(0.001, 1e-9, 1)
+    effort: str = choice("candidates", "moves")
+    acceptance_scale: str = choice("sum", "literal")
+    activation: str = choice("draw", "in_order")
+
+    # The engine that all five share.
+    counting: str = choice("activations", "offspring")
+    shallow_depth: int = number(3, 1, 1e6)
+    deep_depth: int = number(0, 0, 1e6)  # 0: until no move improves
+    neighbours: int = number(20, 0, 1e6)  # 0: all pairs
+    rescan: str = choice("changed", "routes", "all")
+    subroute_length: int = number(3, 0, 1e6)  # 0: any length
+    first_population: str = choice("sweep", "savings", "random")
+    mutation_reach: str = choice("anywhere", "near")
+    roulette: str = choice("window", "inverse")
+
+    # The baselines.
+    multimeme_innovation: float = number(0.2, 0, 1)
+    sgma_innovation: float = number(0.2, 0, 1)
+    cmma_acceptance: str = choice("first", "best")
+    cmma_depth: str = choice("deep", "shallow")
+    random_length: int = number(7, 1, 12)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.elites > self.population:
+            raise CamaError(f"{self.elites} elites do not fit a population of {self.population}")

@@ -1,0 +1,1 @@
+"""Running experiments, storing raw runs, and turning them into tables and figures."""
