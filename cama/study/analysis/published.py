@@ -1,0 +1,68 @@
+"""What others printed: the paper's tables, the layout of its figures, and published costs."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+ROOT = Path(__file__).resolve().parents[3]
+NAMES = {
+    "cama": "CAMA",
+    "sgma": "SGMA",
+    "multimeme": "MultiMeme",
+    "cmma": "CMMA",
+    "random": "Random",
+    "plus": "CAMA+",
+}
+RIVALS = ("sgma", "multimeme")
+
+
+def _read(name: str) -> pd.DataFrame:
+    return pd.read_csv(ROOT / "data" / "published" / f"{name}.csv")
+
+
+def paper_t_tests() -> pd.DataFrame:
+    """Table I, indexed by instance and algorithm."""
+    table = _read("table1").drop(columns="label")
+    return table.assign(algorithm=table.algorithm.str.lower()).set_index(["instance", "algorithm"])
+
+
+def paper_success_rates() -> pd.DataFrame:
+    """Table II: instances by algorithms, in percent."""
+    return _read("table2").set_index("instance").drop(columns="label").rename(columns=str.lower)
+
+
+TABLE_INSTANCES = tuple(paper_success_rates().index)
+AUGERAT_AND_CE = tuple(name for name in TABLE_INSTANCES if name[1] == "-")
+CHRISTOFIDES = tuple(name for name in TABLE_INSTANCES if name.startswith("CMT"))
+GOLDEN = tuple(name for name in TABLE_INSTANCES if name.startswith("Golden"))
+SMALL = AUGERAT_AND_CE + CHRISTOFIDES
+
+
+class Comparison(NamedTuple):
+    """One comparison with published algorithms, naming all that the paper plots."""
+
+    title: str
+    instances: tuple[str, ...]
+    statistic: str  # of our runs: "min" or "mean"
+    algorithms: tuple[str, ...]
+
+
+_GVR = ("GVR1", "GVR2", "GVR3", "GVR4")
+FIG12A = Comparison("Fig. 12a", AUGERAT_AND_CE, "min", _GVR)
+FIG12B = Comparison("Fig. 12b", AUGERAT_AND_CE, "mean", _GVR)
+FIG13 = Comparison(
+    "Fig. 13",
+    tuple(f"CMT{number}" for number in range(2, 15) if number != 12),
+    "min",
+    ("BB", "BR", "CGL", "GHL", "GTS", "OS", "RR", "WH"),
+)
+FIG14 = Comparison("Fig. 14", GOLDEN, "min", ("BR", "GTS", "RTR", "SEEA", "XK"))
+COMPARISONS = (FIG12A, FIG12B, FIG13, FIG14)
+
+
+def published_costs(statistic: str = "min") -> pd.DataFrame:
+    """Instances by algorithms: the mean cost, or for "min" the lowest that a source gives."""
+    costs = _read("literature")
+    costs = costs[(costs.statistic == "mean") == (statistic == "mean")]
+    return costs.pivot_table("cost", "instance", "algorithm", aggfunc="min")
