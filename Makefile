@@ -1,0 +1,93 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+BENCHMARKS := $(basename $(notdir $(wildcard data/studies/benchmark*.toml)))
+
+# Notebook kernels and Dask workers must find the environment's own Python first.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+ifneq ($(wildcard ../shared/instances),)
+export CAMA_INSTANCES ?= $(abspath ../shared/instances)
+endif
+
+.PHONY: help install reproduce test lab rerun runs verify speed benchmark kernels \
+	lint test-units test-twins test-notebooks test-wheel
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+
+install: .venv/.installed ## Create .venv from the pinned versions
+
+reproduce: install ## Rebuild every table and figure from the stored runs
+	$(BIN)/python -m cama.study.notebooks reproduce
+
+test: .venv/.peers ## Run the linters, the tests, the notebooks and a trial of the wheel
+	$(MAKE) --no-print-directory --jobs 2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) \
+		lint test-wheel test-units test-notebooks test-twins
+
+lab: install ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab --ip 127.0.0.1 $(ARGS)
+
+rerun: install ## Rerun one experiment into reruns/: NOTEBOOK=fig06 ARGS="-p gamma 0.5 -p runs 5"
+	$(if $(NOTEBOOK),,$(error Name a notebook, as in: make rerun NOTEBOOK=fig06))
+	$(BIN)/python -m cama.study.notebooks rerun $(NOTEBOOK) $(ARGS)
+
+runs: install ## Regenerate the paper's study from nothing (hours)
+	$(call regenerate,paper)
+
+verify: install ## Recompute every stored solution and replay a sample of runs
+	$(BIN)/cama verify $(wildcard data/runs/*/) $(ARGS)
+
+speed: install ## Measure evaluations per second, compilation and start-up
+	$(BIN)/python -m cama.study.speed $(ARGS)
+
+benchmark: .venv/.peers ## Regenerate the comparison of CAMA+ with its peers (hours)
+	$(if $(BENCHMARKS),,$(error There is no data/studies/benchmark*.toml))
+	$(foreach study,$(BENCHMARKS),$(call run-aside,$(study)))
+	$(foreach study,$(BENCHMARKS),$(call swap-in,$(study)))
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-units: kernels
+	$(BIN)/pytest
+
+test-twins: install
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -m twin $(wildcard tests/search tests/plus)
+
+test-notebooks: kernels
+	$(BIN)/pytest --nbval --nbval-current-env notebooks
+
+test-wheel: install
+	.ci/try-wheel
+
+# Compiling first keeps its announcement out of the outputs that nbval compares.
+kernels: install
+	$(BIN)/python -c "from cama.solve import compile_kernels as c; c('cama'); c('plus')"
+
+.venv/.installed: pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) --editable ".[study,notebooks,dev]"
+	touch $@
+
+.venv/.peers: .venv/.installed
+	$(INSTALL) --editable ".[peers]"
+	touch $@
+
+# New runs gather in reruns/fresh/, where an interrupted study resumes. They take the place of
+# the stored runs only when complete and verified, and those move to reruns/replaced/.
+regenerate = $(call run-aside,$1)$(call swap-in,$1)
+
+define run-aside
+$(BIN)/cama run data/studies/$1.toml --output reruns/fresh/$1 $(ARGS)
+$(BIN)/cama verify reruns/fresh/$1 --replays 0
+
+endef
+
+define swap-in
+mkdir -p data/runs reruns/replaced
+test ! -e data/runs/$1 || mv data/runs/$1 "$$(mktemp -d reruns/replaced/$1.XXXXXX)"
+mv reruns/fresh/$1 data/runs/$1
+
+endef

@@ -1,0 +1,39 @@
+# For conda users. `make` needs none of this: it builds .venv from constraints.txt.
+name: cama
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  # The solver
+  - charset-normalizer>=3.3
+  - filelock>=3.13
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - pooch>=1.8
+  - scipy>=1.13
+  - tqdm>=4.66
+  # Studies
+  - dask>=2024.8
+  - distributed>=2024.8
+  # Notebooks
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - nbformat>=5.10
+  - papermill>=2.6
+  - tabulate>=0.9
+  # Development
+  - hatchling>=1.27
+  - hypothesis>=6.100
+  - mypy>=1.11
+  - nbval>=0.11
+  - pytest>=8.3
+  - pyyaml>=6.0
+  - ruff>=0.6
+  - pip
+  - pip:
+      - build>=1.2
+      - vrplib>=2.2
+      - -e .
