@@ -1,0 +1,125 @@
+"""Handing jobs to Dask workers, on this machine or behind a scheduler."""
+
+import contextlib
+import itertools
+import logging
+import uuid
+from collections.abc import Generator, Iterator
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, Future, LocalCluster, WorkerPlugin, as_completed, get_worker
+
+from cama.problem.errors import CamaError
+from cama.problem.instance import Instance
+from cama.study.execute import execute
+from cama.study.record import Job
+from cama.study.store import Record
+
+LOOPBACK = "127.0.0.1"
+
+# Dask's own monitors would run inside the process whose time is being measured.
+QUIET_WORKERS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.limit": "1h",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.worker-ttl": None,
+}
+
+
+class Instances(WorkerPlugin):
+    """Carries the instances to each worker once, also to one that starts or restarts later."""
+
+    def __init__(self, by_name: dict[str, Instance]) -> None:
+        self.by_name = by_name
+
+
+def run_jobs(
+    jobs: list[Job], instances: dict[str, Instance], workers: int | None, scheduler: str | None
+) -> Generator[tuple[Job, Record | str], None, None]:
+    """Yield each job as it ends, with its record or the reason why it failed."""
+    plugin = f"cama-{uuid.uuid4().hex}"
+    waiting = iter(jobs)
+    running: dict[Future, Job] = {}
+    with _connect(min(workers or CPU_COUNT, len(jobs)), scheduler) as client:
+        client.register_plugin(Instances(instances), name=plugin)
+        ended = as_completed(loop=client.loop)
+
+        def fill() -> None:
+            # One job a worker: the order holds, and a crash takes no queued job with it.
+            places = _count_workers(client) if scheduler else len(client.cluster.workers)
+            for job in itertools.islice(waiting, max(max(places, 1) - len(running), 0)):
+                future = client.submit(_work, job, plugin, key=f"run-{uuid.uuid4().hex}")
+                running[future] = job
+                ended.add(future)
+
+        try:
+            fill()
+            for future in ended:
+                if future.cancelled():
+                    raise CamaError("lost the scheduler; the same command resumes")
+                yield running.pop(future), _result(future)
+                fill()
+        finally:
+            if scheduler and client.status == "running":
+                with contextlib.suppress(OSError):
+                    client.unregister_worker_plugin(plugin)
+
+
+def _work(job: Job, plugin: str) -> Record | str:
+    instances = get_worker().plugins[plugin]
+    assert isinstance(instances, Instances)
+    try:
+        return execute(job, instances.by_name[job.instance])
+    except Exception as error:
+        return _reason(error)
+
+
+def _result(future: Future) -> Record | str:
+    try:
+        return future.result()
+    except Exception as error:
+        return _reason(error)
+
+
+def _reason(error: Exception) -> str:
+    text = str(error) if isinstance(error, CamaError) else f"{type(error).__name__}: {error}"
+    return " ".join(text.split())
+
+
+def _count_workers(client: Client) -> int:
+    threads = client.nthreads()
+    if any(count > 1 for count in threads.values()):
+        raise CamaError("start the workers with --nthreads 1: threads would share one CPU clock")
+    return len(threads)
+
+
+@contextlib.contextmanager
+def _connect(workers: int, scheduler: str | None) -> Iterator[Client]:
+    if scheduler:
+        try:
+            client = Client(scheduler, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise CamaError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        with client:
+            yield client
+        return
+    with (
+        dask.config.set(QUIET_WORKERS),
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=LOOPBACK,
+            # Dask serves health checks over HTTP even with its dashboards off.
+            dashboard_address=f"{LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            worker_dashboard_address=None,
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

@@ -1,0 +1,187 @@
+"""A study's definition: which instances, algorithms and seeds, with what budget."""
+
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cama.problem.catalogue import PAPER_INSTANCES
+from cama.problem.errors import CamaError
+from cama.search.settings import ALGORITHMS as PAPER_ALGORITHMS
+from cama.search.settings import PAPER_EVALUATIONS
+from cama.solve import ALGORITHMS, resolve_settings
+from cama.study.peers import PEERS
+
+BUDGET_KEYS = ("evaluations", "seconds", "seconds_per_customer")
+STUDY_KEYS = ("instances", "algorithms", "seeds", *BUDGET_KEYS, "output", "settings", "variants")
+VARIANT_KEYS = ("algorithm", "settings", *BUDGET_KEYS, "workers", "instances")
+LARGEST_SEED = 2**31 - 1  # The peers take a C int.
+MOST_SEEDS = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """One labelled way of running an algorithm."""
+
+    label: str
+    algorithm: str
+    instances: tuple[str, ...]
+    settings: dict[str, Any]
+    evaluations: int | None = None
+    seconds: float | None = None
+    seconds_per_customer: float | None = None
+    workers: int = 1
+
+    def budget(self, customers: int) -> dict[str, Any]:
+        seconds = self.seconds
+        if self.seconds_per_customer is not None:
+            seconds = round(self.seconds_per_customer * max(customers, 1), 6)
+        return {"evaluations": self.evaluations, "seconds": seconds, "workers": self.workers}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    variants: tuple[Variant, ...]
+    seeds: tuple[int, ...]
+    output: Path
+    home: Path = Path()  # Instance paths are relative to this folder.
+
+    @property
+    def instances(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for each in self.variants for name in each.instances))
+
+
+def read_study(path: str | Path) -> Study:
+    path = Path(path)
+    try:
+        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        home = path.resolve().parent
+        runs = (home.parent if home.name == "studies" else home) / "runs"
+        return define_study({"output": str(runs / path.stem), **table}, home)
+    except OSError as error:
+        raise CamaError(f"cannot read {path}: {error.strerror}") from error
+    except (CamaError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise CamaError(f"{path}: {error}") from error
+
+
+def define_study(table: Mapping[str, Any], home: Path = Path()) -> Study:
+    """Build a study from the keys of a study file, of which `output` is required here."""
+    _refuse_unknown(table, STUDY_KEYS)
+    labelled = {name: {"algorithm": name} for name in _texts(table, "algorithms")}
+    for label, variant in _subtable(table, "variants").items():
+        if label in labelled:
+            raise CamaError(f"{label!r} is both in algorithms and the label of a variant")
+        labelled[label] = variant
+    if not labelled:
+        raise CamaError("give algorithms, or at least one [variants.LABEL]")
+    output = table.get("output")
+    if not isinstance(output, str | Path) or not str(output):
+        raise CamaError(f"output must be the name of a folder, not {output!r}")
+
+    variants = []
+    for label in labelled:
+        try:
+            variants.append(_variant(label, _subtable(labelled, label), table))
+        except CamaError as error:
+            raise CamaError(f"{label}: {error}") from error
+    seeds = _seeds(table.get("seeds"))
+    return Study(variants=tuple(variants), seeds=seeds, output=home / output, home=home)
+
+
+def _variant(label: str, own: Mapping[str, Any], study: Mapping[str, Any]) -> Variant:
+    _refuse_unknown(own, VARIANT_KEYS)
+    if not re.fullmatch(r"\w[\w.=+ -]*", label):
+        raise CamaError("a label starts with a letter or digit, and may also hold _ . = + -")
+    algorithm = own.get("algorithm")
+    known = (*ALGORITHMS, *PEERS)
+    if algorithm not in known:
+        raise CamaError(f"algorithm must be one of {', '.join(known)}, not {algorithm!r}")
+    if label in known and label != algorithm:
+        raise CamaError(f"this label would pass {algorithm} off as another algorithm")
+
+    names = _texts(own if "instances" in own else study, "instances")
+    instances = [
+        each for name in names for each in (PAPER_INSTANCES if name == "paper" else [name])
+    ]
+    if not instances:
+        raise CamaError('give instances, such as ["example"]')
+
+    workers = _positive(own, "workers", whole=True) or 1
+    if workers > 1 and algorithm != "plus":
+        raise CamaError("only plus can use several workers for one run")
+    settings = {**_subtable(study, "settings"), **_subtable(own, "settings")}
+    return Variant(
+        label=label,
+        algorithm=algorithm,
+        instances=tuple(dict.fromkeys(instances)),
+        settings=complete_settings(algorithm, settings),
+        workers=workers,
+        **_budget(algorithm, own if any(key in own for key in BUDGET_KEYS) else study),
+    )
+
+
+def complete_settings(algorithm: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Every setting of the algorithm, with its validated value."""
+    if algorithm not in PEERS:
+        return resolve_settings(algorithm, settings)
+    if settings:
+        raise CamaError("a peer runs with its recommended settings and takes no others")
+    return {}
+
+
+def _budget(algorithm: str, table: Mapping[str, Any]) -> dict[str, Any]:
+    budget = {key: _positive(table, key, whole=key == "evaluations") for key in BUDGET_KEYS}
+    if budget["seconds"] and budget["seconds_per_customer"]:
+        raise CamaError("give seconds or seconds_per_customer, not both")
+    timed = budget["seconds"] or budget["seconds_per_customer"]
+    if algorithm in PEERS and (budget["evaluations"] or not timed):
+        raise CamaError("a peer stops by time alone: give seconds or seconds_per_customer")
+    if not timed and not budget["evaluations"]:
+        if algorithm not in PAPER_ALGORITHMS:
+            raise CamaError("give evaluations, seconds or seconds_per_customer")
+        budget["evaluations"] = PAPER_EVALUATIONS
+    return budget
+
+
+def _seeds(value: Any) -> tuple[int, ...]:
+    if type(value) is int and 1 <= value <= MOST_SEEDS:
+        return tuple(range(1, value + 1))
+    if isinstance(value, list | tuple) and value:
+        if all(type(seed) is int and 0 <= seed <= LARGEST_SEED for seed in value):
+            return tuple(dict.fromkeys(value))
+    raise CamaError(
+        f"seeds must be a count from 1 to {MOST_SEEDS}, "
+        f"or a list of whole numbers from 0 to {LARGEST_SEED}, not {value!r}"
+    )
+
+
+def _positive(table: Mapping[str, Any], key: str, *, whole: bool) -> Any:
+    value = table.get(key)
+    if value is None:
+        return None
+    if type(value) not in (int, float) or not 0 < value < math.inf or (whole and value % 1):
+        raise CamaError(f"{key} must be a positive {'whole ' * whole}number, not {value!r}")
+    return int(value) if whole else float(value)
+
+
+def _texts(table: Mapping[str, Any], key: str) -> list[str]:
+    value = table.get(key, [])
+    if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
+        raise CamaError(f"{key} must be a list of names, not {value!r}")
+    return list(value)
+
+
+def _subtable(table: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    value = table.get(key, {})
+    if not isinstance(value, Mapping):
+        raise CamaError(f"{key} must be a table, not {value!r}")
+    return value
+
+
+def _refuse_unknown(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            raise CamaError(f"unknown key {key!r}; choose from {', '.join(known)}")

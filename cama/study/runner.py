@@ -1,0 +1,64 @@
+"""Running a study: do what is not yet stored, and store each run as it ends."""
+
+import contextlib
+import sys
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+
+from tqdm import tqdm
+
+from cama.problem.errors import CamaError
+from cama.study.definition import Study
+from cama.study.plan import jobs_to_do, plan_study
+from cama.study.store import append_run, describe, exclusive, read_runs
+
+
+@dataclass
+class Report:
+    already_stored: int
+    stored: int = 0
+    failures: list[str] = field(default_factory=list)
+
+
+def run_study(study: Study, workers: int | None = None, scheduler: str | None = None) -> Report:
+    """Run what is missing from `study.output`. A failing run is reported, and the rest go on."""
+    if workers is not None and scheduler is not None:
+        raise CamaError("give workers for a local cluster or a scheduler, not both")
+    if workers is not None and workers < 1:
+        raise CamaError(f"workers must be at least 1, not {workers}")
+    if find_spec("distributed") is None:
+        raise CamaError("running a study needs Dask: pip install 'dask[distributed]'")
+    from cama.study.cluster import run_jobs
+
+    plan = plan_study(study)
+    with exclusive(study.output):
+        jobs = jobs_to_do(study, plan, read_runs(study.output))
+        report = Report(already_stored=len(plan.jobs) - len(jobs))
+        if not jobs:
+            return report
+        with (
+            _progress_bar(study, len(plan.jobs), report.already_stored) as bar,
+            contextlib.closing(run_jobs(jobs, plan.instances, workers, scheduler)) as ended,
+        ):
+            for job, run in ended:
+                if isinstance(run, str):
+                    report.failures.append(f"{describe(job.key)}: {run}")
+                    bar.write(f"failed: {report.failures[-1]}", file=sys.stderr)
+                else:
+                    append_run(study.output, run)
+                    report.stored += 1
+                bar.update()
+    return report
+
+
+def _progress_bar(study: Study, total: int, done: int) -> tqdm:
+    return tqdm(
+        desc=study.output.name,
+        total=total,
+        initial=done,
+        unit="run",
+        smoothing=0,  # Runs differ a lot in length, so estimate from the mean of all.
+        mininterval=0.5 if sys.stderr.isatty() else 30,
+        maxinterval=float("inf"),
+        miniters=1,
+    )

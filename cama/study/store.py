@@ -1,0 +1,116 @@
+"""The store of raw runs: a folder with one JSON Lines file per instance."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from cama.problem.errors import CamaError
+
+FORMAT = 1
+REQUIRED_KEYS = (
+    *("format", "instance", "algorithm", "variant", "seed", "cost", "routes", "settings"),
+    *("budget", "evaluations", "stopped_by", "best_known", "provenance"),
+)
+
+Record = dict[str, Any]
+
+
+def read_runs(folder: str | Path) -> list[Record]:
+    """Every finished run in the folder. Safe to call while a study is running."""
+    if not Path(folder).is_dir():
+        raise CamaError(f"{folder} is not a folder of runs")
+    return [run for path in sorted(Path(folder).glob("*.jsonl")) for run in _read_file(path)]
+
+
+def run_key(run: Record) -> tuple[str, str, int]:
+    """What no two runs of a study may share."""
+    return run["instance"], run["variant"], run["seed"]
+
+
+def describe(key: tuple[str, str, int]) -> str:
+    return "{}, {}, seed {}".format(*key)
+
+
+@contextlib.contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """Be the folder's only writer. The system frees the lock of a process that is killed."""
+    lock = FileLock(folder / ".lock", blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout as error:
+        raise CamaError(f"another runner is already writing to {folder}") from error
+    except OSError as error:
+        raise CamaError(f"cannot write to {folder}: {error.strerror}") from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def append_run(folder: Path, run: Record) -> None:
+    """Add one line, durably. The caller holds `exclusive(folder)`."""
+    path = folder / f"{run['instance']}.jsonl"
+    line = json.dumps(run, separators=(",", ":"), allow_nan=False).encode() + b"\n"
+    try:
+        _mend_last_line(path)
+        with path.open("ab") as file:
+            file.write(line)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            _mend_last_line(path)
+        raise CamaError(
+            f"cannot write to {path}: {error.strerror}; the stored runs are safe, "
+            "and the same command resumes"
+        ) from error
+
+
+def _mend_last_line(path: Path) -> None:
+    """Drop a line that a crash left half written, or end one that only lacks its newline."""
+    if not path.exists() or path.stat().st_size == 0:
+        return
+    with path.open("r+b") as file:
+        file.seek(-1, os.SEEK_END)
+        if file.read(1) == b"\n":
+            return
+        file.seek(0)
+        content = file.read()
+        start = content.rfind(b"\n") + 1
+        if _parse(content[start:]) is None:
+            file.truncate(start)
+        else:
+            file.write(b"\n")
+
+
+def _read_file(path: Path) -> Iterator[Record]:
+    try:
+        lines = path.read_bytes().split(b"\n")
+    except OSError as error:
+        raise CamaError(f"cannot read {path}: {error.strerror}") from error
+    for number, line in enumerate(lines, start=1):
+        run = _parse(line)
+        half_written = run is None and number == len(lines)
+        if half_written or not line.strip():
+            continue
+        if run is not None and run.get("format", FORMAT) != FORMAT:
+            raise CamaError(
+                f"{path}, line {number}: format {run['format']!r} needs a later release of cama"
+            )
+        if run is None or not all(key in run for key in REQUIRED_KEYS):
+            raise CamaError(f"{path}, line {number}: not a run; delete the line to run it again")
+        yield run
+
+
+def _parse(line: bytes) -> Record | None:
+    try:
+        run = json.loads(line)
+    except ValueError:
+        return None
+    return run if isinstance(run, dict) else None
