@@ -1,0 +1,88 @@
+"""Recompute a solution from its routes alone. It shares no code with the search."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+import numpy as np
+
+from cama.problem.errors import CamaError, quoted
+from cama.problem.instance import TOLERANCE, Instance
+from cama.problem.solution import printing_error
+
+
+def route_load(instance: Instance, route: Sequence[int]) -> float:
+    return math.fsum(instance.demands[list(route)])
+
+
+def route_length(instance: Instance, route: Sequence[int]) -> float:
+    """The distance from the depot and back to it, without service times."""
+    return math.fsum(instance.distances([0, *route], [*route, 0]))
+
+
+def check(
+    instance: Instance, routes: Iterable[Sequence[int]], stated_cost: float | None = None
+) -> float:
+    """Return the cost of the routes, or raise a CamaError that names what they violate."""
+    try:
+        routes = [list(route) for route in routes]
+    except TypeError:
+        raise CamaError("routes must be lists of customer numbers, as in [[1, 2], [3]]") from None
+    _check_visits(instance, routes)
+    used = sum(len(route) > 0 for route in routes)
+    if instance.vehicles is not None and used > instance.vehicles:
+        raise CamaError(f"there are {used} routes, more than the fleet of {instance.vehicles}")
+    cost = math.fsum(_check_route(instance, route, k) for k, route in enumerate(routes, 1))
+    if stated_cost is not None and not _agrees(stated_cost, cost):
+        raise CamaError(f"the stated cost is {stated_cost:.12g}, but the routes cost {cost:.12g}")
+    return cost
+
+
+def _check_visits(instance: Instance, routes: Sequence[Sequence[int]]) -> None:
+    for number, route in enumerate(routes, 1):
+        for stop in route:
+            if not isinstance(stop, Integral) or not 1 <= stop <= instance.customers:
+                raise CamaError(
+                    f"route {number} visits {quoted(stop)}, but customers are numbered from 1 to "
+                    f"{instance.customers} and the depot is left out"
+                )
+    visits = Counter(stop for route in routes for stop in route)
+    faults = [
+        f"customer {customer} is "
+        + {0: "not visited", 2: "visited twice"}.get(count, f"visited {count} times")
+        for customer in range(1, instance.customers + 1)
+        if (count := visits[customer]) != 1
+    ]
+    if faults:
+        more = f"; and {len(faults) - 3} more" if len(faults) > 3 else ""
+        raise CamaError("; ".join(faults[:3]) + more)
+
+
+def _check_route(instance: Instance, route: Sequence[int], number: int) -> float:
+    load, length = route_load(instance, route), route_length(instance, route)
+    if load > instance.load_limit:
+        raise CamaError(
+            f"route {number} carries {load:.12g}, more than the capacity of {instance.capacity:.12g}"
+        )
+    if math.isinf(length):
+        stops = ["the depot", *(f"customer {stop}" for stop in route), "the depot"]
+        leg = int(np.isinf(instance.distances([0, *route], [*route, 0])).argmax())
+        raise CamaError(f"route {number} has no road from {stops[leg]} to {stops[leg + 1]}")
+    service = math.fsum(instance.service_times[list(route)])
+    if length + service > instance.length_limit:
+        raise CamaError(
+            f"route {number} takes {length + service:.12g} (distance {length:.12g}, service "
+            f"{service:.12g}), more than the route limit of {instance.max_route_length:.12g}"
+        )
+    return length
+
+
+def _agrees(stated: float, cost: float) -> bool:
+    """Other tools print six significant digits or two decimals. Whole costs must be exact."""
+    if not math.isfinite(stated):
+        return False
+    if cost.is_integer():
+        return abs(stated - cost) <= min(cost * TOLERANCE, 1e-3)
+    two_decimals = 0.005 if stated == round(stated, 2) else 0.0
+    return abs(stated - cost) <= max(printing_error(cost), two_decimals) + cost * TOLERANCE

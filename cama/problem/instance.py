@@ -1,0 +1,208 @@
+"""A capacitated vehicle routing problem (section II of the paper)."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cama.problem import validation
+from cama.problem.distances import FORMULAS, round_half_up
+from cama.problem.errors import CamaError
+from cama.problem.limits import require_size
+from cama.problem.validation import stop_name
+
+TOLERANCE = 1e-9
+
+
+def _with_tolerance(limit: float) -> float:
+    # 0.1 + 0.2 must fit in 0.3, but however large the limit, a whole unit more must not.
+    return limit + min(limit * TOLERANCE, 1e-3)
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Instance:
+    """A depot (row 0 of every array) and customers 1..n, numbered as in a .sol file.
+
+    Distances come from `matrix` (row = from, column = to, inf = no road) when there is one, and
+    otherwise from `coordinates` by `metric`. A route's distance plus its service times may not
+    exceed `max_route_length`; service time is no part of the cost. Arrays are copied.
+    """
+
+    demands: np.ndarray
+    capacity: float
+    coordinates: np.ndarray | None
+    matrix: np.ndarray | None
+    metric: str
+    rounding: str
+    service_times: np.ndarray
+    max_route_length: float
+    vehicles: int | None
+    ids: tuple[str, ...]
+    name: str
+    best_known: float | None
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        *,
+        demands: ArrayLike,
+        capacity: float,
+        coordinates: ArrayLike | None = None,
+        matrix: ArrayLike | None = None,
+        metric: str = "EUC_2D",
+        rounding: str = "none",
+        service_times: ArrayLike | None = 0.0,
+        max_route_length: float | None = math.inf,
+        vehicles: int | None = None,
+        ids: Any = None,
+        name: str = "instance",
+        best_known: float | None = None,
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        demands = validation.as_array(demands, "demands")
+        if demands.ndim != 1 or not demands.size:
+            raise CamaError("demands must be a flat array that starts with the depot's 0")
+        require_size(demands.size - 1)
+        ids = validation.identifiers(ids, demands.size)
+        if coordinates is None and matrix is None:
+            raise CamaError("an instance needs coordinates or a distance matrix")
+        metric, rounding = validation.distance_rule(metric, rounding, matrix is not None)
+        service = validation.as_array(0 if service_times is None else service_times, "service")
+        if service.ndim == 0:
+            service = np.where(np.arange(demands.size) > 0, service, 0.0)
+        longest = math.inf if max_route_length is None else max_route_length
+        vars(self).update(
+            demands=validation.amounts(demands, "demand", ids),
+            capacity=validation.positive(capacity, "the capacity"),
+            coordinates=None
+            if coordinates is None
+            else validation.points(coordinates, metric, ids),
+            matrix=None if matrix is None else validation.roads(matrix, ids),
+            metric=metric,
+            rounding=rounding,
+            service_times=validation.amounts(service, "service time", ids),
+            max_route_length=validation.positive(longest, "the route limit", unlimited=True),
+            vehicles=validation.fleet(vehicles),
+            ids=ids,
+            name=str(name),
+            best_known=None
+            if best_known is None
+            else validation.positive(best_known, "best_known"),
+            notes=tuple(notes),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.customers} customers, capacity {self.capacity:g}>"
+
+    @property
+    def customers(self) -> int:
+        return len(self.demands) - 1
+
+    @property
+    def load_limit(self) -> float:
+        """The capacity, plus the tolerance that the checker grants."""
+        return _with_tolerance(self.capacity)
+
+    @property
+    def length_limit(self) -> float:
+        """The route limit, plus the tolerance that the checker grants."""
+        return _with_tolerance(self.max_route_length)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return self.matrix is None or bool(np.array_equal(self.matrix, self.matrix.T))
+
+    @property
+    def fingerprint(self) -> str:
+        """A short hash of the numbers that define the problem. Stored runs depend on it."""
+        digest = hashlib.sha256(f"{self.metric} {self.rounding} {self.customers}".encode())
+        limits = [self.capacity, self.max_route_length, self.vehicles or 0]
+        places = self.coordinates if self.matrix is None else self.matrix
+        for numbers in (limits, self.demands, self.service_times, places):
+            # Adding 0 turns -0.0 into 0.0.
+            digest.update((np.asarray(numbers) + 0.0).astype("<f8", copy=False).data)
+        return digest.hexdigest()[:16]
+
+    def distances(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
+        """Lengths of the legs between rows, which broadcast against each other."""
+        origins = np.asarray(origins, dtype=np.intp)
+        destinations = np.asarray(destinations, dtype=np.intp)
+        if self.matrix is not None:
+            lengths = self.matrix[origins, destinations]
+        else:
+            assert self.coordinates is not None
+            ends = (self.coordinates.take(rows, axis=0) for rows in (origins, destinations))
+            lengths = FORMULAS[self.metric](*ends)
+            if self.metric == "GEO":  # Its formula gives 1 even from a stop to itself.
+                lengths = lengths * (origins != destinations)
+        return round_half_up(lengths) if self.rounding == "nearest" else lengths
+
+    def distance_matrix(self) -> np.ndarray:
+        """A new array of all legs, rounded as the instance says."""
+        require_size(self.customers, matrix=True)
+        rows = np.arange(self.customers + 1)
+        matrix = np.empty((rows.size, rows.size))
+        for block in np.array_split(rows, 1 + rows.size // 128):  # Keeps temporaries small.
+            matrix[block] = self.distances(block[:, None], rows)
+        return matrix
+
+
+def require_solvable(instance: Instance) -> None:
+    """Refuse an instance that provably has no solution. Passing does not prove that it has one."""
+    demands, capacity, vehicles = instance.demands, instance.capacity, instance.vehicles
+    for customer in np.flatnonzero(demands > instance.load_limit):
+        raise CamaError(
+            f"{stop_name(instance.ids, int(customer))} has demand {demands[customer]:.12g}, "
+            f"more than the capacity of {capacity:.12g}"
+        )
+    total = math.fsum(demands)
+    if vehicles is not None and total > vehicles * instance.load_limit:
+        raise CamaError(
+            f"the total demand of {total:.12g} is more than the fleet carries: {vehicles} "
+            f"vehicle{'s' * (vehicles > 1)} x capacity {capacity:.12g} = {vehicles * capacity:.12g}"
+        )
+    _require_reachable(instance)
+
+
+def _require_reachable(instance: Instance) -> None:
+    rows, limit = np.arange(instance.customers + 1), instance.length_limit
+    out, back = instance.distances(0, rows), instance.distances(rows, 0)
+
+    def too_far() -> np.ndarray:
+        trips = out + back + instance.service_times
+        return np.flatnonzero(np.isinf(trips) | (trips > limit))
+
+    # With a matrix or rounded legs, a way through other customers can beat the direct one.
+    if too_far().size and (instance.matrix is not None or instance.rounding == "nearest"):
+        out = _shortest_ways(instance, outward=True)
+        back = out if instance.symmetric else _shortest_ways(instance, outward=False)
+    for customer in too_far():
+        who, service = stop_name(instance.ids, int(customer)), instance.service_times[customer]
+        if math.isinf(out[customer] + back[customer]):
+            way = f"the depot to {who}" if math.isinf(out[customer]) else f"{who} to the depot"
+            within = " within the route limit" if math.isfinite(limit) else ""
+            raise CamaError(f"{who} is unreachable: no road leads from {way}{within}")
+        raise CamaError(
+            f"{who} needs a route of {out[customer] + back[customer] + service:.12g} "
+            f"({out[customer]:.12g} out, {back[customer]:.12g} back, {service:.12g} of service), "
+            f"more than the route limit of {instance.max_route_length:.12g}"
+        )
+
+
+def _shortest_ways(instance: Instance, *, outward: bool) -> np.ndarray:
+    """Dijkstra from or to the depot, with service on the way, exact as far as a route can go."""
+    horizon = instance.length_limit / (2 if instance.symmetric else 1)
+    waiting = np.arange(instance.customers + 1)
+    best = np.where(waiting == 0, 0.0, math.inf)
+    while waiting.size:
+        position = best[waiting].argmin()
+        stop, waiting = waiting[position], np.delete(waiting, position)
+        if best[stop] > horizon or math.isinf(best[stop]):
+            break
+        legs = instance.distances(stop, waiting) if outward else instance.distances(waiting, stop)
+        best[waiting] = np.minimum(best[waiting], best[stop] + instance.service_times[stop] + legs)
+    return best

@@ -1,0 +1,59 @@
+"""CVRPLIB's .sol files: a line for each route, customers from 1, the depot left out."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Sequence
+
+from cama.problem.errors import CamaError, quoted
+from cama.problem.limits import MAX_CUSTOMERS
+from cama.problem.text import naming, numbered_lines, parse_number, read_text
+
+ROUTE = re.compile(r"route[\s#]*\d*\s*:(.*)", re.IGNORECASE)
+COST = re.compile(r"cost[\s:=]+(.*)", re.IGNORECASE)
+# Solvers add lines such as "Time 1.5" and "Optimal: True".
+REMARK = re.compile(
+    r"#.*|eof|(?!route\b|route[#\d]|cost\b)[a-z][\w ()]{0,40}[:\s].*", re.IGNORECASE
+)
+
+
+def read_solution(path: str | os.PathLike[str]) -> tuple[list[list[int]], float | None]:
+    """The routes of a file, and its cost if it states one. Nothing is checked yet."""
+    with naming(path):
+        return parse_solution(read_text(path))
+
+
+def parse_solution(text: str) -> tuple[list[list[int]], float | None]:
+    routes: list[list[int]] = []
+    cost, room = None, 2 * MAX_CUSTOMERS
+    for number, line in numbered_lines(text):
+        if match := ROUTE.fullmatch(line):
+            stops = match[1].partition("#")[0].split(maxsplit=room)
+            room -= len(stops) + 1
+            if room < 0:
+                raise CamaError(f"line {number}: over the limit of {MAX_CUSTOMERS:,} customers")
+            for stop in stops:
+                if not stop.isdecimal() or len(stop) > 18:
+                    raise CamaError(f"line {number}: {quoted(stop)} is not a customer's number")
+            routes.append([int(stop) for stop in stops])
+        elif match := COST.fullmatch(line):
+            if cost is not None:
+                raise CamaError(f"line {number}: a second cost; give one solution in a file")
+            cost = parse_number(match[1].partition("#")[0].strip(), f"line {number}: the cost")
+        elif not REMARK.fullmatch(line):
+            raise CamaError(
+                f"line {number}: expected 'Route #1: 3 1 2' or 'Cost 12', not {quoted(line)}"
+            )
+    if not routes and cost is None:
+        raise CamaError("no routes: expected lines such as 'Route #1: 3 1 2'")
+    return routes, cost
+
+
+def format_solution(routes: Iterable[Sequence[int]], cost: float) -> str:
+    lines = [f"Route #{k}: {' '.join(map(str, route))}" for k, route in enumerate(routes, 1)]
+    return "\n".join([*lines, f"Cost {float(cost)!r}".removesuffix(".0"), ""])
+
+
+def printing_error(cost: float) -> float:
+    """How far a cost can move when it is printed with six significant digits, as many are."""
+    return 0.5 * 10.0 ** (math.floor(math.log10(cost)) - 5) if cost > 0 else 0.0

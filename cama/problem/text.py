@@ -1,0 +1,121 @@
+"""The one place where a file becomes text: size limits, gzip, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import math
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cama.problem import limits
+from cama.problem.errors import CamaError, quoted
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+@contextmanager
+def naming(source: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the name of the file in front of any error met while reading it."""
+    try:
+        yield
+    except CamaError as error:
+        name = str(source)
+        raise CamaError(f"{name if name.isprintable() else repr(name)}: {error}") from None
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    return decode(read_bytes(path))[0]
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    too_large = f"over the limit of {limits.MAX_FILE_BYTES / 2**20:g} MiB"
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = None if size > limits.MAX_FILE_BYTES else _read_within_limit(file)
+    except (OSError, ValueError, TypeError) as error:
+        raise CamaError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if data is None:
+        raise CamaError(f"the file is {too_large}")
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
+        except (OSError, EOFError, zlib.error) as error:
+            raise CamaError(f"the gzip file is damaged: {error}") from None
+        if data is None:
+            raise CamaError(f"the decompressed file is {too_large}")
+    return data
+
+
+def _read_within_limit(stream: io.BufferedIOBase) -> bytes | None:
+    # Pipes and gzip streams do not tell their size in advance.
+    buffer = io.BytesIO()
+    while chunk := stream.read(2**20):
+        if buffer.tell() + len(chunk) > limits.MAX_FILE_BYTES:
+            return None
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
+def decode(data: bytes) -> tuple[str, str | None]:
+    """The text with plain line ends, and the name of its encoding if that was a guess."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise CamaError("this is a workbook or a zip archive; save it as CSV, or unpack it")
+    marked = next((name for mark, name in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    guess = None
+    try:
+        if marked is None and not _is_utf8(data):
+            guess = _guess_encoding(data)
+        text = data.decode(marked or guess or "utf-8")
+    except UnicodeError:
+        raise CamaError(f"this is not valid {marked or guess} text; save it as UTF-8") from None
+    if "\0" in text:
+        raise CamaError("this is not a text file")
+    # DOS programs end a file with Ctrl-Z.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise CamaError("the file is empty")
+    return text, guess
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return b"\0" not in data and (data.isascii() or bool(data.decode()))
+    except UnicodeError:
+        return False
+
+
+def _guess_encoding(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data[: 2**16]).best()
+    return best.encoding if best else "cp1252"
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed, one at a time so that a limit can stop the reading."""
+    number, position = 1, 0
+    for match in re.finditer(r"\S.*", text):
+        number += text.count("\n", position, match.start())
+        position = match.end()
+        yield number, match[0].rstrip()
+
+
+def parse_number(text: str, what: str) -> float:
+    try:
+        number = math.nan if "_" in text else float(text)
+    except ValueError:
+        number = math.nan
+    if math.isnan(number):
+        raise CamaError(f"{what} must be a number, not {quoted(text)}")
+    return number
