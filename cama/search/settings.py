@@ -78,6 +78,7 @@ class Settings(ValidatedSettings):
     shallow_depth: int = number(3, 1, 1e6)
     deep_depth: int = number(0, 0, 1e6)  # 0: until no move improves
     neighbours: int = number(20, 0, 1e6)  # 0: all pairs
+    pruning: str = choice("exchange", "none", "all")
     rescan: str = choice("changed", "routes", "all")
     subroute_length: int = number(3, 0, 1e6)  # 0: any length
     first_population: str = choice("sweep", "savings", "random")
@@ -95,3 +96,25 @@ class Settings(ValidatedSettings):
         super().__post_init__()
         if self.elites > self.population:
             raise CamaError(f"{self.elites} elites do not fit a population of {self.population}")
+
+    def for_kernels(self, algorithm: str) -> dict[str, float]:
+        """The settings as plain numbers and flags."""
+        numbers = {name: value for name, value in vars(self).items() if not isinstance(value, str)}
+        return numbers | {
+            "algorithm": ALGORITHMS.index(algorithm),
+            "learns": algorithm == "cama",
+            "deep_depth": self.deep_depth or 2**31,
+            "subroute_length": self.subroute_length or 2**31,
+            "effort_is_moves": self.effort == "moves",
+            "scale_acceptance": self.acceptance_scale == "sum",
+            "activate_in_order": self.activation == "in_order",
+            "charge_activations": self.counting == "activations",
+            "prune": ("none", "exchange", "all").index(self.pruning),
+            "rescan_routes": self.rescan != "changed",
+            "rescan_all": self.rescan == "all",
+            "first_population": ("sweep", "savings", "random").index(self.first_population),
+            "mutate_near": self.mutation_reach == "near",
+            "inverse_roulette": self.roulette == "inverse",
+            "cmma_best": self.cmma_acceptance == "best",
+            "cmma_deep": self.cmma_depth == "deep",
+        }

@@ -1,0 +1,94 @@
+"""The other ways to choose memes: MultiMeme, SGMA, CMMA and the Random control."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cama.search.jit import Record, kernel
+from cama.search.memes import MEMES, activate, is_spent, meme_of, parts_of
+from cama.search.moves import EXCHANGE, MERGE, REINSERT, RELOCATE, REVERSE, SWAP
+from cama.search.network import Network
+from cama.search.rng import below, roulette, uniform
+from cama.search.routes import MOVES, Problem, Solution, copy_solution
+
+EXPERT_ORDER = (MERGE, RELOCATE, SWAP, EXCHANGE, REINSERT, REVERSE)
+SCORE_MEMORY = 0.9
+
+
+class MemePool(NamedTuple):
+    """SGMA's own population of memes."""
+
+    memes: np.ndarray
+    scores: np.ndarray
+
+
+@kernel
+def multimeme(problem: Problem, child: Solution, rng: np.ndarray, tally: Record) -> None:
+    if uniform(rng) < problem.rules.multimeme_innovation:
+        child.summary.meme = (child.summary.meme + 1 + below(rng, MEMES - 1)) % MEMES
+    activate(problem, child, child.summary.meme, rng, tally)
+
+
+@kernel
+def redraw_one_part(meme: int, rng: np.ndarray) -> int:
+    kind, best, deep = parts_of(meme)
+    part = below(rng, 3)
+    if part == 0:
+        kind = (kind + 1 + below(rng, MOVES - 1)) % MOVES
+    return meme_of(kind, best != (part == 1), deep != (part == 2))
+
+
+@kernel
+def sgma(
+    problem: Problem,
+    child: Solution,
+    trial: Solution,
+    pool: MemePool,
+    rng: np.ndarray,
+    tally: Record,
+) -> None:
+    """Imitate, perhaps innovate, and try the candidate against the inherited meme."""
+    slot = roulette(rng, pool.scores, len(pool.scores))
+    if slot < 0:
+        slot = below(rng, len(pool.scores))
+    candidate = pool.memes[slot]
+    if uniform(rng) < problem.rules.sgma_innovation:
+        candidate = redraw_one_part(candidate, rng)
+    copy_solution(child, trial)
+    inherited_gain, _ = activate(problem, child, child.summary.meme, rng, tally)
+    if is_spent(tally):
+        return
+    gain, _ = activate(problem, trial, candidate, rng, tally)
+    if gain > inherited_gain:
+        trial.summary.meme = candidate
+        copy_solution(trial, child)
+    if candidate != pool.memes[slot]:  # an innovation takes the place of the weakest meme
+        for other in range(len(pool.scores)):
+            if pool.scores[other] < pool.scores[slot]:
+                slot = other
+        pool.memes[slot], pool.scores[slot] = candidate, gain
+    pool.scores[slot] = SCORE_MEMORY * pool.scores[slot] + (1 - SCORE_MEMORY) * gain
+
+
+@kernel
+def cmma(problem: Problem, child: Solution, rng: np.ndarray, tally: Record) -> None:
+    turn = failures = 0
+    while failures < MOVES and not is_spent(tally):
+        meme = meme_of(EXPERT_ORDER[turn % MOVES], problem.rules.cmma_best, problem.rules.cmma_deep)
+        gain, _ = activate(problem, child, meme, rng, tally)
+        failures = 0 if gain > 0 else failures + 1
+        turn += 1
+
+
+@kernel
+def random_memeplex(network: Network, rules: Record, rng: np.ndarray) -> int:
+    """Distinct memes drawn uniformly; the length is uniform too, with mean `random_length`."""
+    spread = rules.random_length // 2
+    length = rules.random_length - spread + below(rng, 2 * spread + 1)
+    memes = network.memeplex
+    for index in range(MEMES):
+        memes[index] = index
+    for index in range(length):
+        other = index + below(rng, MEMES - index)
+        memes[index], memes[other] = memes[other], memes[index]
+    return length

@@ -1,0 +1,81 @@
+"""Runs one of the paper's algorithms on an instance, a slice at a time."""
+
+import numpy as np
+
+from cama.problem.errors import CamaError
+from cama.problem.instance import Instance
+from cama.search.baselines import MemePool
+from cama.search.budget import Budget, Outcome, Watch
+from cama.search.construction import building_orders
+from cama.search.jit import warm_up
+from cama.search.loop import BEST_ROW, Search, add_founder, evolve
+from cama.search.memes import new_tally
+from cama.search.network import new_network
+from cama.search.population import new_population
+from cama.search.rng import new_rng
+from cama.search.routes import new_problem, route_lists
+from cama.search.settings import Settings
+
+MAX_CUSTOMERS = 5000  # the engine keeps a full distance matrix
+SLICE_WORK = 2_000_000  # candidate moves between two looks at the clock
+
+
+def require_supported(instance: Instance, algorithm: str) -> None:
+    """Refuse what the paper's algorithms were not made for."""
+    if instance.coordinates is None:
+        lack = "needs coordinates for its crossover"
+    elif instance.customers > MAX_CUSTOMERS:
+        lack = f"takes at most {MAX_CUSTOMERS} customers, not {instance.customers}"
+    elif not instance.symmetric:
+        lack = "needs symmetric distances"
+    elif instance.vehicles is not None:
+        lack = "cannot limit the fleet"
+    elif instance.matrix is not None and not np.isfinite(instance.matrix).all():
+        lack = "needs a road between every two places"
+    else:
+        alone = 2 * instance.distances(0, np.arange(instance.customers + 1)) + instance.service_times
+        if alone.max() <= instance.length_limit:
+            return
+        lack = "needs every customer to fit a route of its own"
+    raise CamaError(f"{algorithm} {lack}; use the algorithm plus")
+
+
+def new_search(customers: int, settings: Settings, seed: int, limit: int) -> Search:
+    population = new_population(settings.population, customers)
+    population.pool.summaries["cost"][BEST_ROW] = np.inf
+    meme_pool = MemePool(np.zeros(settings.population, np.int64), np.zeros(settings.population))
+    network = new_network(settings.initial_weight)
+    return Search(population, network, meme_pool, new_rng(seed), new_tally(limit))
+
+
+def run(instance: Instance, algorithm: str, seed: int, settings: Settings, watch: Watch) -> Outcome:
+    problem = new_problem(instance, settings, algorithm)
+    search = new_search(instance.customers, settings, seed, watch.budget.evaluations)
+    tally, costs = search.tally, search.population.pool.summaries["cost"]
+
+    def is_over() -> bool:
+        return watch.is_over(int(tally.evaluations), float(costs[BEST_ROW]))
+
+    for index, order in zip(range(settings.population), building_orders(problem, seed)):  # noqa: B905
+        add_founder(problem, search, index, order)
+        if is_over():
+            break
+    statistics = {"first_population_cost": watch.best_cost}
+    while not watch.stopped_by:
+        evolve(problem, search, SLICE_WORK, watch.evaluation_limit())
+        is_over()
+    statistics["offspring"] = int(tally.offspring)
+    if tally.offspring:
+        statistics["mean_memeplex_length"] = float(tally.memes_chosen / tally.offspring)
+    network = search.network.weights if algorithm == "cama" else None
+    routes = route_lists(search.population.pool, BEST_ROW)
+    return Outcome(routes, int(tally.evaluations), network, statistics)
+
+
+def compile_kernels() -> float:
+    def exercise() -> None:
+        corners = np.array([[0.0, 0], [0, 1], [1, 0]])
+        tiny = Instance(coordinates=corners, demands=np.array([0.0, 1, 1]), capacity=2)
+        run(tiny, "cama", 1, Settings(population=2), Watch(Budget(evaluations=4)))
+
+    return warm_up("search", exercise)

@@ -1,0 +1,81 @@
+"""The 24 memes: a move, first or best improvement, and one of two depths (section IV-C)."""
+
+import numpy as np
+
+from cama.search.jit import Record, inlined, kernel, record
+from cama.search.moves import Move, apply_move
+from cama.search.neighbourhoods import Found, find_move
+from cama.search.rng import below
+from cama.search.routes import MOVES, Problem, Solution, next_pending, set_pending
+
+MEMES = 4 * MOVES
+MEME_NAMES = tuple(
+    f"T{kind + 1} {acceptance} {depth}"
+    for kind in range(MOVES)
+    for acceptance in ("first", "best")
+    for depth in ("shallow", "deep")
+)
+
+
+def new_tally(limit: int) -> Record:
+    """What a run has spent, and may spend."""
+    return record(limit=limit, evaluations=0, candidates=0, offspring=0, memes_chosen=0)
+
+
+@inlined
+def meme_of(kind: int, best: bool, deep: bool) -> int:
+    return 4 * kind + 2 * best + deep
+
+
+@inlined
+def parts_of(meme: int) -> tuple[int, bool, bool]:
+    return meme // 4, meme & 2 != 0, meme & 1 != 0
+
+
+@inlined
+def is_spent(tally: Record) -> bool:
+    return tally.evaluations >= tally.limit
+
+
+@kernel
+def choose_move(problem: Problem, solution: Solution, kind: int, best: bool, start: int) -> Found:
+    """Look at the pending customers, from `start` round; those that offer nothing leave the set."""
+    chosen = Move(0.0, 0, True, 0, 0, True, 0)
+    total = 0
+    for low, high in ((start, len(problem.sites)), (1, start)):
+        customer = next_pending(solution, kind, low)
+        while 0 < customer < high:
+            move, examined = find_move(problem, solution, kind, customer, not best)
+            total += examined
+            if not move.anchor:
+                set_pending(solution, kind, customer, False)
+            elif not best:
+                return move, total
+            elif move.gain > chosen.gain:
+                chosen = move
+            customer = next_pending(solution, kind, customer + 1)
+    return chosen, total
+
+
+@kernel
+def activate(
+    problem: Problem, solution: Solution, meme: int, rng: np.ndarray, tally: Record
+) -> tuple[float, int]:
+    """Let one meme refine the solution. Returns ΔC and ΔT of Eq. 4."""
+    rules, customers = problem.rules, len(problem.sites) - 1
+    kind, best, deep = parts_of(meme)
+    if rules.rescan_all:
+        for customer in range(1, customers + 1):
+            set_pending(solution, kind, customer, True)
+    gain, accepted, candidates = 0.0, 0, 0
+    while accepted < (rules.deep_depth if deep else rules.shallow_depth):
+        move, examined = choose_move(problem, solution, kind, best, 1 + below(rng, customers))
+        candidates += examined
+        if not move.anchor:
+            break
+        apply_move(problem, solution, kind, move)
+        gain += move.gain
+        accepted += 1
+    tally.evaluations += rules.charge_activations
+    tally.candidates += candidates
+    return gain, accepted + 1 if rules.effort_is_moves else max(candidates, 1)

@@ -1,0 +1,142 @@
+"""solve(): check the request, run an engine, check its answer."""
+
+import math
+import numbers
+import os
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from cama.problem.catalogue import best_known_target
+from cama.problem.checker import check
+from cama.problem.errors import CamaError
+from cama.problem.instance import Instance, require_solvable
+from cama.problem.loading import load
+from cama.problem.solution import read_solution
+from cama.progress import progress_bar
+from cama.result import Result
+from cama.search import driver as paper
+from cama.search.budget import UNLIMITED, Budget, Outcome, Watch
+from cama.search.settings import ALGORITHMS as PAPER_ALGORITHMS
+from cama.search.settings import PAPER_EVALUATIONS, Settings
+
+ALGORITHMS = ("plus", *PAPER_ALGORITHMS)
+
+
+def solve(
+    instance: Any,
+    algorithm: str = "cama",
+    *,
+    seed: int = 1,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    stagnation: int | None = None,
+    workers: int = 1,
+    start: Sequence[Sequence[int]] | str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Route an instance, or anything that `load` reads, and return a checked solution.
+
+    The search ends at the first limit that it meets: `evaluations`, `seconds` (reading and set-up
+    included, compilation not) or `stagnation` (evaluations without a new best). With none, the
+    paper's algorithms take 300,000 evaluations and `plus` a time that suits the size. The paper's
+    algorithms also stop at a benchmark's best-known cost. Ctrl-C returns the best so far.
+    """
+    started, cpu_started = time.perf_counter(), time.process_time()
+    chosen = resolve_settings(algorithm, settings)
+    _require_whole("seed", seed, 0, UNLIMITED)
+    _require_whole("workers", workers, 1, 256)
+    if not isinstance(instance, Instance):
+        instance = load(instance)
+    require_solvable(instance)
+    budget = _budget(instance, algorithm, evaluations, seconds, stagnation)
+    if algorithm != "plus":
+        if start is not None or workers != 1:
+            raise CamaError(f"{algorithm} takes no warm start and one worker; use the algorithm plus")
+        paper.require_supported(instance, algorithm)
+    elif start is not None:
+        start = _checked_start(instance, start)
+
+    cpu_before = time.process_time()
+    compile_seconds = compile_kernels(algorithm) if instance.customers else 0.0
+    cpu_started += time.process_time() - cpu_before
+    with progress_bar(progress, algorithm) as show_progress:
+        watch = Watch(budget, show_progress, started + compile_seconds, cpu_started)
+        with watch.catching_interrupts():
+            if not instance.customers:
+                outcome, watch.stopped_by = Outcome([], 0, None, {}), "trivial"
+            else:
+                outcome = paper.run(instance, algorithm, int(seed), Settings(**chosen), watch)
+    if outcome.routes is None:
+        fleet = "" if instance.vehicles is None else f" with {instance.vehicles} vehicles"
+        raise CamaError(f"no feasible solution found{fleet} in {watch.seconds:.1f} s")
+    return Result(
+        instance=instance,
+        algorithm=algorithm,
+        seed=int(seed),
+        routes=outcome.routes,
+        cost=check(instance, outcome.routes),
+        evaluations=outcome.evaluations,
+        trace=watch.trace,
+        network=outcome.network,
+        settings=chosen,
+        seconds=watch.seconds,
+        cpu_seconds=watch.cpu_seconds,
+        compile_seconds=compile_seconds,
+        time_limit=budget.seconds if budget.seconds < math.inf else None,
+        stopped_by=watch.stopped_by,
+        statistics=outcome.statistics,
+    )
+
+
+def resolve_settings(algorithm: str, settings: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Every setting of the algorithm, with its validated value."""
+    if algorithm not in ALGORITHMS:
+        raise CamaError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
+    if not isinstance(settings, Mapping | None):
+        raise CamaError(f"settings must map names to values, not be {settings!r}")
+    return asdict(Settings.from_mapping(settings or {}))
+
+
+def compile_kernels(algorithm: str) -> float:
+    """Compile the algorithm's kernels, or load them from the cache; the seconds that it took."""
+    return paper.compile_kernels()
+
+
+def _require_whole(name: str, value: Any, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= value <= high:
+        span = f"of at least {low}" if high == UNLIMITED else f"from {low} to {high}"
+        raise CamaError(f"{name} must be a whole number {span}, not {value!r}")
+
+
+def _budget(
+    instance: Instance,
+    algorithm: str,
+    evaluations: int | None,
+    seconds: float | None,
+    stagnation: int | None,
+) -> Budget:
+    for name, count in (("evaluations", evaluations), ("stagnation", stagnation)):
+        if count is not None:
+            _require_whole(name, count, 1, UNLIMITED)
+    if seconds is not None and not (isinstance(seconds, numbers.Real) and 0 < seconds < math.inf):
+        raise CamaError(f"seconds must be a positive number, not {seconds!r}")
+    if evaluations is None and seconds is None and stagnation is None:
+        evaluations = PAPER_EVALUATIONS
+    target = -math.inf
+    if algorithm != "plus" and instance.best_known is not None:
+        target = best_known_target(instance.best_known)
+    return Budget(
+        int(evaluations or UNLIMITED), float(seconds or math.inf), int(stagnation or UNLIMITED), target
+    )
+
+
+def _checked_start(instance: Instance, start: Any) -> list[list[int]]:
+    routes = read_solution(start)[0] if isinstance(start, str | os.PathLike) else start
+    try:
+        check(instance, routes)
+    except CamaError as error:
+        raise CamaError(f"the warm start is no solution of this instance: {error}") from None
+    return [[int(customer) for customer in route] for route in routes if len(route)]
