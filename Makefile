@@ -32,7 +32,8 @@ rerun: install ## Rerun one experiment into reruns/: NOTEBOOK=fig06 ARGS="-p gam
 	$(BIN)/python -m cama.study.notebooks rerun $(NOTEBOOK) $(ARGS)
 
 runs: install ## Regenerate the paper's study from nothing (hours)
-	$(call regenerate,paper)
+	$(call run-aside,paper)
+	$(call swap-in,paper)
 
 verify: install ## Recompute every stored solution and replay a sample of runs
 	$(BIN)/cama verify $(wildcard data/runs/*/) $(ARGS)
@@ -77,8 +78,6 @@ kernels: install
 
 # New runs gather in reruns/fresh/, where an interrupted study resumes. They take the place of
 # the stored runs only when complete and verified, and those move to reruns/replaced/.
-regenerate = $(call run-aside,$1)$(call swap-in,$1)
-
 define run-aside
 $(BIN)/cama run data/studies/$1.toml --output reruns/fresh/$1 $(ARGS)
 $(BIN)/cama verify reruns/fresh/$1 --replays 0

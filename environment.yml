@@ -11,6 +11,7 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - pandas>=2.2
+  - platformdirs>=4.2
   - pooch>=1.8
   - scipy>=1.13
   - tqdm>=4.66

@@ -1,0 +1,231 @@
+"""The `cama` command. Each subcommand imports what it needs, so that none waits for the others."""
+
+import argparse
+import dataclasses
+import io
+import math
+import os
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from time import perf_counter, process_time
+from typing import Any, NoReturn
+
+import cama
+from cama.output.text import count, printable
+from cama.problem.errors import CamaError
+from cama.search.settings import ALGORITHMS as PAPER_ALGORITHMS
+
+FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
+INSTANCE_OPTIONS = ("rounding", "capacity", "vehicles", "max_route_length", "depot", "matrix")
+SEARCH_OPTIONS = ("algorithm", "seed", "evaluations", "stagnation", "workers", "start")
+REPEATABLE: dict[str, Any] = {"action": "append", "default": []}
+# What the search gets when reading took the whole time limit: enough to return a first solution.
+LEAST_SECONDS = 1e-3
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    try:
+        args = _parser().parse_args(argv)
+        status = args.command(args)
+        sys.stdout.flush()
+        return status
+    except UsageError as error:
+        return _fail(str(error), BAD_USAGE)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except MemoryError:
+        return _fail("not enough memory", FAILED)
+    except (CamaError, OSError) as error:
+        return _fail(str(error), FAILED)
+
+
+def _solve(args: argparse.Namespace) -> int:
+    from cama.output.files import ALL_FORMATS, IMAGE_FORMATS, require_writable
+    from cama.output.formats import as_json
+
+    started, cpu_started = perf_counter(), process_time()
+    instance = cama.load(args.instance, **_given(args, INSTANCE_OPTIONS))
+    reading, cpu_reading = perf_counter() - started, process_time() - cpu_started
+
+    inputs = [path for path in (args.instance, args.matrix, args.start) if path]
+    for paths, formats in ((args.output, ALL_FORMATS), (args.plot, IMAGE_FORMATS)):
+        for path in paths:
+            require_writable(path, instance, formats, inputs)
+
+    result = cama.solve(
+        instance,
+        seconds=args.seconds and max(args.seconds - reading, LEAST_SECONDS),
+        settings=dict(args.set),
+        **_given(args, SEARCH_OPTIONS),
+    )
+    result = dataclasses.replace(
+        result,
+        seconds=result.seconds + reading,
+        cpu_seconds=result.cpu_seconds + cpu_reading,
+        time_limit=args.seconds or result.time_limit,
+    )
+
+    # A file that fails must cost neither the other files nor the printed routes.
+    status = 0
+    for path in (*args.output, *args.plot):
+        try:
+            result.save(path)
+        except CamaError as error:
+            status = _fail(str(error), FAILED)
+    sys.stdout.write(as_json(result) if args.json else f"{result}\n")
+    return status
+
+
+def _check(args: argparse.Namespace) -> int:
+    from cama.output.summary import describe_distances
+    from cama.problem.solution import read_solution
+
+    instance = cama.load(args.instance, **_given(args, INSTANCE_OPTIONS))
+    routes, stated_cost = read_solution(args.solution)
+    try:
+        cost = cama.check(instance, routes, stated_cost)
+    except CamaError as error:
+        raise CamaError(f"{args.solution}: {error}") from error
+    print(f"Feasible: cost {cost:.10g} with {count(len(routes), 'route')}")
+    print(f"Distances: {describe_distances(instance)}")
+    for note in instance.notes:
+        print(f"Note: {printable(note)}")
+    return 0
+
+
+def _run(args: argparse.Namespace) -> int:
+    if not (find_spec("dask") and find_spec("distributed")):
+        raise CamaError('`cama run` needs Dask: in a clone of cama, pip install ".[study]"')
+    from cama.study.commands import run
+
+    return run(args.study, args.workers, args.scheduler, args.output)
+
+
+def _verify(args: argparse.Namespace) -> int:
+    from cama.study.commands import verify
+
+    return verify(args.folders, **_given(args, ["replays"]))
+
+
+def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
+    """The options that were typed. The rest keep the defaults of the function that they go to."""
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"cama: {printable(message)}", file=sys.stderr)
+    return status
+
+
+class UsageError(Exception):
+    """The command line itself is wrong."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break with the next new option.
+        super().__init__(**options, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see `{self.prog} --help`)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="cama",
+        description="Capacitated vehicle routing with CAMA+, and with Chen and Ong's CAMA.",
+        epilog="Try: cama solve example --plot routes.png",
+    )
+    parser.add_argument("--version", action="version", version=f"cama {cama.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary, add_arguments, command in (
+        ("solve", "find routes", _add_solve_arguments, _solve),
+        ("check", "check a solution and recompute its cost", _add_check_arguments, _check),
+        ("run", "run or resume a study", _add_run_arguments, _run),
+        ("verify", "check stored runs and replay a sample", _add_verify_arguments, _verify),
+    ):
+        subparser = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        subparser.set_defaults(command=command)
+        add_arguments(subparser)
+    return parser
+
+
+def _add_instance_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "instance",
+        metavar="INSTANCE",
+        help="a VRPLIB or CSV file, a benchmark's name such as Golden_1, or `example`",
+    )
+    add = parser.add_argument_group("the instance").add_argument
+    add("--capacity", type=float, metavar="Q", help="what one vehicle carries")
+    add("--vehicles", type=int, metavar="N", help="at most N routes")
+    add("--max-route-length", type=float, metavar="L", help="limit on distance plus service time")
+    add("--depot", metavar="ID", help="the depot's id (default: the row so named, else the first)")
+    add("--matrix", metavar="FILE.csv", help="road distances, from row to column")
+    add("--rounding", choices=("nearest", "none"), help="of each leg (default: the format's own)")
+
+
+def _add_solve_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_instance_arguments(parser)
+    add = parser.add_argument_group("the search").add_argument
+    add("--algorithm", choices=("plus", *PAPER_ALGORITHMS), help="(default: plus)")
+    add("--seed", type=int, metavar="N", help="(default: 1)")
+    add("--workers", type=int, metavar="N", help="cores for plus (default: 1)")
+    add("--start", metavar="FILE.sol", help="a solution for plus to improve on")
+    add("--set", **REPEATABLE, type=_setting, metavar="NAME=VALUE", help="change a setting")
+
+    add = parser.add_argument_group(
+        "when to stop",
+        "At the first limit met, or on Ctrl-C. With none, plus takes a time that suits the size, "
+        "and the others follow the paper: 300,000 evaluations or the best-known cost.",
+    ).add_argument
+    add("--seconds", type=_seconds, metavar="S", help="reading included, compilation not")
+    add("--evaluations", "--iterations", type=int, metavar="N", help="repeats exactly")
+    add("--stagnation", type=int, metavar="N", help="evaluations without a new best")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--output", **REPEATABLE, metavar="FILE", help="write .sol, .json, .csv or .geojson")
+    add("--plot", **REPEATABLE, metavar="FILE", help="draw the routes as .png, .pdf or .svg")
+    add("--json", action="store_true", help="print one JSON object in place of the summary")
+
+
+def _add_check_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_instance_arguments(parser)
+    parser.add_argument("solution", metavar="FILE.sol", help="a solution in CVRPLIB's format")
+
+
+def _add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("study", metavar="STUDY.toml", help="instances, algorithms and seeds")
+    add("--workers", type=int, metavar="N", help="processes of the local cluster")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of a local cluster")
+    add("--output", metavar="FOLDER", help="where the runs go (default: as the study says)")
+
+
+def _add_verify_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folders", nargs="+", metavar="FOLDER", help="a study's raw runs")
+    parser.add_argument("--replays", type=int, metavar="N", help="how many runs to replay exactly")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(), value.strip()
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number, not {text!r}")
+    return seconds

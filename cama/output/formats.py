@@ -1,0 +1,147 @@
+"""A result as JSON, as a table of stops, and as GeoJSON."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cama import __version__
+from cama.problem.checker import route_length, route_load
+from cama.problem.instance import Instance
+from cama.result import Result
+
+# A spreadsheet evaluates a cell that starts with one of these, quoted or not.
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def is_geographic(instance: Instance) -> bool:
+    """Whether the coordinates are latitude and longitude in decimal degrees."""
+    return instance.metric == "GREAT_CIRCLE"
+
+
+def describe_routes(result: Result) -> list[dict[str, Any]]:
+    """Each route's number, ids, load, length, and duration (length plus service times)."""
+    instance = result.instance
+    described = []
+    for number, route in enumerate(result.routes, 1):
+        length = float(route_length(instance, route))
+        described.append(
+            {
+                "route": number,
+                "ids": [instance.ids[customer] for customer in route],
+                "load": float(route_load(instance, route)),
+                "length": length,
+                "duration": length + float(instance.service_times[route].sum()),
+            }
+        )
+    return described
+
+
+def as_dict(result: Result) -> dict[str, Any]:
+    instance = result.instance
+    return {
+        "instance": instance.name,
+        "cost": result.cost,
+        "routes": result.routes,
+        "route_details": describe_routes(result),
+        "depot": instance.ids[0],
+        "customers": instance.customers,
+        "metric": instance.metric if instance.matrix is None else "EXPLICIT",
+        "rounding": instance.rounding,
+        "best_known": instance.best_known,
+        "gap": result.gap,
+        "notes": list(instance.notes),
+        "algorithm": result.algorithm,
+        "seed": result.seed,
+        "settings": result.settings,
+        "evaluations": result.evaluations,
+        "stopped_by": result.stopped_by,
+        "time_limit": result.time_limit,
+        "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
+        "compile_seconds": result.compile_seconds,
+        "version": __version__,
+    }
+
+
+def as_json(result: Result) -> str:
+    return _json_line(as_dict(result))
+
+
+def stop_columns(instance: Instance) -> list[str]:
+    return ["route", "stop", "id", *_axis_names(instance), "demand", "load", "distance"]
+
+
+def stops(result: Result) -> Iterator[list[Any]]:
+    """Rows for `stop_columns`, from the depot back to the depot; load and distance accumulate."""
+    instance = result.instance
+    for number, route in enumerate(result.routes, 1):
+        path = np.array([0, *route, 0])
+        loads = np.cumsum(instance.demands[path])
+        distances = [0.0, *np.cumsum(instance.distances(path[:-1], path[1:]))]
+        for stop, node in enumerate(path):
+            place = [] if instance.coordinates is None else instance.coordinates[node].tolist()
+            totals = [_tidy(loads[stop]), _tidy(distances[stop])]
+            yield [number, stop, instance.ids[node], *place, _tidy(instance.demands[node]), *totals]
+
+
+def as_csv(result: Result) -> str:
+    table = io.StringIO()
+    csv.writer(table).writerow(stop_columns(result.instance))
+    # Quoting every id keeps `a;=1` in one cell where the list separator is a semicolon.
+    writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
+    for number, stop, name, *numbers in stops(result):
+        is_formula = name.lstrip().startswith(FORMULA_STARTS)
+        writer.writerow([number, stop, f"'{name}" if is_formula else name, *numbers])
+    text = table.getvalue()
+    # Excel reads UTF-8 only after a byte-order mark, which ASCII files can do without.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def as_geojson(result: Result) -> str:
+    instance = result.instance
+    assert instance.coordinates is not None
+    positions = instance.coordinates[:, ::-1].tolist()  # GeoJSON puts the longitude first
+    lines = []
+    points = [_feature("Point", positions[0], id=instance.ids[0], depot=True)]
+    for route, details in zip(result.routes, describe_routes(result), strict=True):
+        lines.append(_feature("LineString", [positions[i] for i in (0, *route, 0)], **details))
+        points += [
+            _feature(
+                "Point",
+                positions[customer],
+                id=instance.ids[customer],
+                depot=False,
+                route=details["route"],
+                stop=stop,
+                demand=_tidy(instance.demands[customer]),
+            )
+            for stop, customer in enumerate(route, 1)
+        ]
+    return _json_line({"type": "FeatureCollection", "features": lines + points})
+
+
+def _feature(kind: str, coordinates: list[Any], **properties: Any) -> dict[str, Any]:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _json_line(value: dict[str, Any]) -> str:
+    return json.dumps(value, allow_nan=False, default=lambda scalar: scalar.item()) + "\n"
+
+
+def _axis_names(instance: Instance) -> list[str]:
+    if instance.coordinates is None:
+        return []
+    if is_geographic(instance):
+        return ["latitude", "longitude"]
+    return ["x", "y", "z"][: instance.coordinates.shape[1]]
+
+
+def _tidy(value: float) -> float:
+    """3 for 3.0, and 0.3 for 0.1 + 0.2."""
+    value = float(f"{value:.15g}")
+    return int(value) if value.is_integer() else value

@@ -1,0 +1,118 @@
+"""The readable summary of a result, for a terminal and for a notebook."""
+
+import math
+import textwrap
+from html import escape
+
+from cama.output.formats import describe_routes
+from cama.output.text import count, number, printable
+from cama.problem.instance import Instance
+from cama.result import Result
+
+LINE_WIDTH = 100
+METRIC_NAMES = {"EUC_2D": "Euclidean", "GREAT_CIRCLE": "great-circle km"}
+ROUNDING_NAMES = {"none": "unrounded", "nearest": "each leg rounded", "up": "as TSPLIB defines"}
+
+
+def describe_distances(instance: Instance) -> str:
+    source = METRIC_NAMES.get(instance.metric, instance.metric)
+    if instance.matrix is not None:
+        source = "from the matrix"
+    return f"{source}, {ROUNDING_NAMES[instance.rounding]} (rounding: {instance.rounding})"
+
+
+def describe_cost(result: Result) -> str:
+    text = f"{number(result.cost)} with {count(len(result.routes), 'route')}"
+    if result.gap is not None and (best_known := result.instance.best_known):
+        # "z" shows as 0.00 the -0.00 of a record that was published with few digits.
+        text += f", gap {result.gap:z.2f}% to the best known {number(best_known)}"
+    return text
+
+
+def as_text(result: Result) -> str:
+    timing = f"{result.seconds:.2f} s"
+    if result.compile_seconds >= 1:
+        timing += f", and {result.compile_seconds:.0f} s to prepare the compiled code"
+    lines = [f"{label:<10} {text}" for label, text in [*_facts(result), ("Time", timing)]]
+    if result.routes:
+        rows = _route_table(result)
+        widths = [max(len(row[column]) for row in rows) for column in range(len(rows[0]) - 1)]
+        lines.append("")
+        for *numbers, stops in rows:
+            start = "".join(
+                f"{cell:>{width}}  " for cell, width in zip(numbers, widths, strict=True)
+            )
+            lines += textwrap.wrap(
+                stops,
+                LINE_WIDTH,
+                initial_indent=start,
+                subsequent_indent=" " * len(start),
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    return "\n".join(lines)
+
+
+def as_html(result: Result) -> str:
+    """The summary without the clock, so that a repeatable run displays the same every time."""
+    facts = [
+        _cell("th", label, "left") + _cell("td", text, "left") for label, text in _facts(result)
+    ]
+    routes = []
+    for index, (*numbers, stops) in enumerate(_route_table(result)):
+        tag = "td" if index else "th"
+        routes.append("".join(_cell(tag, n, "right") for n in numbers) + _cell(tag, stops, "left"))
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f'{_table(facts)}<div style="max-height:30em;overflow:auto">{_table(routes)}</div></div>'
+    )
+
+
+def _table(rows: list[str]) -> str:
+    return "<table>\n" + "".join(f"<tr>{row}</tr>\n" for row in rows) + "</table>"
+
+
+def _cell(tag: str, text: str, align: str) -> str:
+    # MathJax does not look for a formula across elements, whatever classes a front end keeps.
+    content = escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    return f'<{tag} style="text-align:{align}">{content}</{tag}>'
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    instance = result.instance
+    problem = [count(instance.customers, "customer"), f"capacity {number(instance.capacity)}"]
+    if math.isfinite(instance.max_route_length):
+        problem.append(f"route limit {number(instance.max_route_length)}")
+    if instance.vehicles is not None:
+        problem.append(f"at most {count(instance.vehicles, 'vehicle')}")
+    facts = [
+        ("Instance", f"{instance.name}: {', '.join(problem)}"),
+        ("Depot", instance.ids[0]),
+        ("Distances", describe_distances(instance)),
+        *(("Note", note) for note in instance.notes),
+        ("Search", _describe_search(result)),
+        ("Cost", describe_cost(result)),
+    ]
+    return [(label, printable(text)) for label, text in facts]
+
+
+def _describe_search(result: Result) -> str:
+    work = count(result.evaluations, "iteration" if result.algorithm == "plus" else "evaluation")
+    ending = {
+        "best_known": "reached the best-known cost",
+        "stagnation": "stopped improving",
+        "interrupt": "interrupted, best solution so far",
+        "trivial": "nothing to search",
+    }.get(result.stopped_by)
+    limit = f"time limit {number(result.time_limit)} s" if result.time_limit else None
+    return ", ".join(filter(None, [result.algorithm, f"seed {result.seed}", limit, work, ending]))
+
+
+def _route_table(result: Result) -> list[list[str]]:
+    columns = ["route", "load", "length"]
+    if result.instance.service_times.any():
+        columns.append("duration")
+    rows = [[*(column.capitalize() for column in columns), "Stops, by the input's ids"]]
+    for route in describe_routes(result):
+        rows.append([*(number(route[c]) for c in columns), printable(" > ".join(route["ids"]))])
+    return rows

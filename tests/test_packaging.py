@@ -1,0 +1,54 @@
+"""The files that describe the package agree with each other. .ci/try-wheel installs it."""
+
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import cama
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def requirements(*extras):
+    optional = PROJECT["optional-dependencies"]
+    return [*PROJECT["dependencies"], *(line for extra in extras for line in optional[extra])]
+
+
+def test_the_conda_environment_is_in_step_with_pyproject():
+    *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    expected = requirements("study", "notebooks", "dev")
+    expected += [f"python{PROJECT['requires-python']}", "pip", "-e ."]
+    assert sorted(conda + by_pip["pip"]) == sorted(expected)
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [line.split("==") for line in lines if not line.startswith("#")]
+    versions = {canonicalize_name(name): version for name, version in pins}
+    for wanted in map(Requirement, requirements(*PROJECT["optional-dependencies"])):
+        assert versions[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+def test_the_citation_names_this_version_and_the_paper():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert citation["version"] == cama.__version__
+    assert citation["references"][0]["doi"] == "10.1109/TSMCC.2012.2188832"
+
+
+def test_the_wheel_holds_the_whole_package_and_little_else(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        names = set(wheel.namelist())
+    files = [p for p in (ROOT / "cama").rglob("*") if p.is_file() and "__pycache__" not in p.parts]
+    assert {n for n in names if ".dist-info/" not in n} == {
+        path.relative_to(ROOT).as_posix() for path in files
+    }
+    assert {"cama/py.typed", f"cama-{cama.__version__}.dist-info/licenses/LICENSE"} <= names
