@@ -17,6 +17,7 @@ from cama.study.record import Job
 from cama.study.store import Record
 
 LOOPBACK = "127.0.0.1"
+LOST = "lost the scheduler; finished runs are stored, and the same command resumes"
 
 # Dask's own monitors would run inside the process whose time is being measured.
 QUIET_WORKERS = {
@@ -60,9 +61,11 @@ def run_jobs(
             fill()
             for future in ended:
                 if future.cancelled():
-                    raise CamaError("lost the scheduler; the same command resumes")
+                    raise CamaError(LOST)
                 yield running.pop(future), _result(future)
                 fill()
+        except OSError as error:
+            raise CamaError(LOST) from error
         finally:
             if scheduler and client.status == "running":
                 with contextlib.suppress(OSError):

@@ -2,10 +2,13 @@
 
 import dataclasses
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
+from cama.problem.errors import CamaError
 from cama.study.definition import read_study
 from cama.study.runner import run_study
+from cama.study.verify import verify_folder
 
 
 def run(
@@ -27,3 +30,19 @@ def run(
         f"{len(report.failures)} failed"
     )
     return 1 if report.failures else 0
+
+
+def verify(folders: Sequence[str | Path], replays: int = 10) -> int:
+    if replays < 0:
+        raise CamaError(f"replays must be at least 0, not {replays}")
+    status = 0
+    for folder in folders:
+        findings = verify_folder(Path(folder), replays)
+        for fault in findings.faults:
+            print(fault, file=sys.stderr)
+            status = 1
+        print(
+            f"{folder}: {findings.checked} solutions recomputed, {findings.replayed} replayed, "
+            f"{findings.without_solution} runs without a solution, {len(findings.faults)} faults"
+        )
+    return status

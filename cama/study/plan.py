@@ -9,7 +9,8 @@ from cama.problem.catalogue import CATALOGUE
 from cama.problem.errors import CamaError
 from cama.problem.instance import Instance, require_solvable
 from cama.problem.loading import load
-from cama.study.definition import Study, complete_settings
+from cama.study.definition import Study, Variant, complete_settings
+from cama.study.peers import PEERS, reason_to_leave_out
 from cama.study.record import Job
 from cama.study.store import Record, run_key
 
@@ -18,6 +19,7 @@ from cama.study.store import Record, run_key
 class Plan:
     instances: dict[str, Instance]
     jobs: list[Job]
+    left_out: list[str]
 
 
 def plan_study(study: Study) -> Plan:
@@ -38,12 +40,22 @@ def plan_study(study: Study) -> Plan:
         require_solvable(instance)
         instances[name], located[source] = instance, (name, file)
 
+    entrants: dict[str, list[Variant]] = {source: [] for source in located}
+    left_out = []
+    for variant in study.variants:
+        for source in variant.instances:
+            name, peer = located[source][0], variant.algorithm
+            if peer in PEERS and (reason := reason_to_leave_out(peer, instances[name])):
+                left_out.append(f"{variant.label} on {name}: {reason}")
+            else:
+                entrants[source].append(variant)
+
     jobs = []
     for seed in study.seeds:
         for position, (source, (name, file)) in enumerate(located.items()):
-            variants = [each for each in study.variants if source in each.instances]
+            variants = entrants[source]
             # Take turns to go first, so that no algorithm always meets a cold processor cache.
-            first = (seed + position) % len(variants)
+            first = (seed + position) % max(len(variants), 1)
             jobs += [
                 Job(
                     instance=name,
@@ -56,7 +68,7 @@ def plan_study(study: Study) -> Plan:
                 )
                 for variant in variants[first:] + variants[:first]
             ]
-    return Plan(instances, jobs)
+    return Plan(instances, jobs, left_out)
 
 
 def jobs_to_do(study: Study, plan: Plan, stored: list[Record]) -> list[Job]:

@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from cama.problem.errors import CamaError
 from cama.study.definition import Study
+from cama.study.peers import PEERS, require_installed
 from cama.study.plan import jobs_to_do, plan_study
 from cama.study.store import append_run, describe, exclusive, read_runs
 
@@ -31,11 +32,15 @@ def run_study(study: Study, workers: int | None = None, scheduler: str | None = 
     from cama.study.cluster import run_jobs
 
     plan = plan_study(study)
+    for reason in plan.left_out:
+        print(f"left out: {reason}", file=sys.stderr)
     with exclusive(study.output):
         jobs = jobs_to_do(study, plan, read_runs(study.output))
         report = Report(already_stored=len(plan.jobs) - len(jobs))
         if not jobs:
             return report
+        for peer in sorted({job.algorithm for job in jobs} & PEERS.keys()):
+            require_installed(peer)
         with (
             _progress_bar(study, len(plan.jobs), report.already_stored) as bar,
             contextlib.closing(run_jobs(jobs, plan.instances, workers, scheduler)) as ended,
@@ -47,6 +52,9 @@ def run_study(study: Study, workers: int | None = None, scheduler: str | None = 
                 else:
                     append_run(study.output, run)
                     report.stored += 1
+                    if run["cost"] is None:
+                        missing = f"{describe(job.key)}: {run['failure']}"
+                        bar.write(f"stored with no cost: {missing}", file=sys.stderr)
                 bar.update()
     return report
 
