@@ -20,12 +20,12 @@ from cama.study.analysis.published import (
     RIVALS,
     SMALL,
     TABLE_INSTANCES,
+    TRIO,
     paper_success_rates,
     paper_t_tests,
 )
 
 REPRODUCED, PARTLY, NOT_REPRODUCED, NO_DATA = "reproduced", "partly", "not reproduced", "no data"
-TRIO = ("cama", *RIVALS)
 
 
 class Finding(NamedTuple):
@@ -47,7 +47,7 @@ class Claim(NamedTuple):
         runs = select(runs, self.instances, self.algorithms)
         counts = per_instance(runs, "seed", "count", self.algorithms)
         runs = select(runs, list(counts.index[(counts >= 2).all(axis=1)]))
-        return self.test(runs) if len(runs) else Finding("too few runs", NO_DATA)
+        return self.test(runs) if len(runs) else Finding("too few runs on its instances", NO_DATA)
 
 
 def _grade(fully: object, partly: object) -> str:
@@ -66,10 +66,6 @@ def _perfect(rates: pd.DataFrame) -> pd.Series:
     return rates.stack().dropna() == 100
 
 
-def _success_rates(runs: pd.DataFrame, variants: tuple[str, ...]) -> pd.DataFrame:
-    return 100 * per_instance(runs, "success", "mean", variants)
-
-
 def _paper_wins(rival: str) -> pd.Series:
     return paper_t_tests().cama_better.xs(rival, level="algorithm")
 
@@ -78,7 +74,9 @@ def _smaller_gaps(runs: pd.DataFrame) -> Finding:
     best, mean = (per_instance(runs, "gap", name, TRIO).round(6) for name in ("min", "mean"))
     ahead = [(best.cama < best[rival], mean.cama < mean[rival]) for rival in RIVALS]
     majorities = sum(wins.mean() > 0.5 for pair in ahead for wins in pair)
-    ours = _each_rival(f"{_count(a)} (minimum), {_count(b)} (average)" for a, b in ahead)
+    ours = _each_rival(
+        f"behind on {a.sum()} (minimum) and {b.sum()} (average) of {len(a)}" for a, b in ahead
+    )
     return Finding(ours, _grade(majorities == 4, majorities >= 2))
 
 
@@ -93,7 +91,7 @@ def _significantly_better(rival: str, runs: pd.DataFrame) -> Finding:
 def _always_succeed(
     instances: tuple[str, ...], variants: tuple[str, ...], runs: pd.DataFrame
 ) -> Finding:
-    perfect = _perfect(_success_rates(runs, variants))
+    perfect = _perfect(measures.success_rates(runs, variants))
     bar = _perfect(paper_success_rates().loc[list(instances), list(variants)]).mean()
     ours = f"{_count(perfect)} at 100%; {100 * runs.success.mean():.1f}% of runs"
     return Finding(ours, _grade(perfect.mean() >= bar, runs.success.mean() >= 0.9))
@@ -125,16 +123,17 @@ def _twice_as_fast(runs: pd.DataFrame) -> Finding:
     ratios = [statistics.ratio_estimate(measures.time_ratios(runs, rival)) for rival in RIVALS]
     twice = [ratio.value >= 2 for ratio in ratios]
     partly = any(twice) or all(ratio.low > 1 for ratio in ratios)
-    ours = _each_rival(f"{ratio.value:.2f}×" for ratio in ratios)
-    return Finding(f"{ours} CAMA's time", _grade(all(twice), partly))
+    ours = _each_rival(f"takes {ratio.value:.2f}× as long" for ratio in ratios)
+    return Finding(ours, _grade(all(twice), partly))
 
 
 def _close_to_cmma(runs: pd.DataFrame) -> Finding:
     ratios = measures.time_ratios(runs, "cama", "cmma")
     sets = ratios.groupby(ratios.index.isin(GOLDEN))
     means = {key: statistics.ratio_estimate(values).value for key, values in sets}
-    ours = "; ".join(f"{v:.2f}× ({'Golden' if k else 'smaller sets'})" for k, v in means.items())
-    return Finding(ours, _grade(max(means.values()) <= 1.5, max(means.values()) <= 3))
+    ours = "; ".join(f"{v:.2f} ({'Golden' if k else 'smaller sets'})" for k, v in means.items())
+    slowest = max(means.values())
+    return Finding(f"CAMA's time over CMMA's: {ours}", _grade(slowest <= 1.5, slowest <= 3))
 
 
 def _ahead_of_cmma(runs: pd.DataFrame) -> Finding:

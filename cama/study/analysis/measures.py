@@ -25,6 +25,62 @@ def per_instance(
     return table.reindex(index=runs.instance.unique(), columns=list(variants)).astype(float)
 
 
+def wide(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One column of a table with a row per instance and algorithm, as instances by algorithms."""
+    spread = table.pivot(index="instance", columns="algorithm", values=column)
+    return spread.loc[table.instance.unique(), table.algorithm.unique()]
+
+
+def long(**tables: pd.DataFrame) -> pd.DataFrame:
+    """The reverse of `wide`, with a column for each table."""
+    columns = {name: table.stack(future_stack=True) for name, table in tables.items()}
+    return pd.DataFrame(columns).rename_axis(["instance", "algorithm"]).reset_index()
+
+
+def _summary(runs: pd.DataFrame, variants: Sequence[str], **columns: tuple) -> pd.DataFrame:
+    """A row for every instance and algorithm, even where there are no runs."""
+    table = runs.groupby(["instance", "variant"]).agg(runs=("seed", "size"), **columns)
+    rows = pd.MultiIndex.from_product([runs.instance.unique(), variants])
+    table = table.reindex(rows).fillna({"runs": 0})
+    return table.rename_axis(["instance", "algorithm"]).reset_index()
+
+
+def gaps(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    """The data of Figs. 6-8."""
+    return _summary(
+        runs,
+        variants,
+        reference_cost=("reference", "first"),
+        min_cost=("cost", "min"),
+        mean_cost=("cost", "mean"),
+        min_gap=("gap", "min"),
+        mean_gap=("gap", "mean"),
+    )
+
+
+def times(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    """The data of Figs. 9-11. A failed run counts in full, so such a mean is a lower bound."""
+    runs = runs.assign(
+        failed=100.0 * ~runs.success,
+        started=100.0 * runs.started_within,
+        if_successful=runs.cpu_to_target.where(runs.success),
+    )
+    return _summary(
+        runs,
+        variants,
+        cpu_seconds=("cpu_to_target", "mean"),
+        cpu_seconds_if_successful=("if_successful", "mean"),
+        evaluations=("evaluations_to_target", "mean"),
+        failed_percent=("failed", "mean"),
+        started_within_percent=("started", "mean"),
+    )
+
+
+def success_rates(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    """Table II: instances by algorithms, in percent."""
+    return 100 * per_instance(runs, "success", "mean", variants)
+
+
 def t_tests(runs: pd.DataFrame, rivals: Sequence[str] = RIVALS) -> pd.DataFrame:
     """CAMA against each rival on each instance. Holm's family is one rival's instances."""
     samples = {key: group.to_numpy() for key, group in runs.groupby(["instance", "variant"]).cost}
@@ -52,19 +108,30 @@ def t_tests(runs: pd.DataFrame, rivals: Sequence[str] = RIVALS) -> pd.DataFrame:
     )
 
 
-def gap_excess(runs: pd.DataFrame, variant: str, reference: str = "cama") -> Estimate:
-    """Mean gap of a variant minus the reference's, in points; positive if the variant is worse.
+def _over_seeds(gaps: pd.Series) -> Estimate:
+    """Each seed that has run on all the instances gives one mean.
 
-    Each seed that both ran on all their common instances gives one paired difference, so the
-    interval speaks of these instances and of chance, not of other instances.
+    So the interval speaks of chance on these instances, not of other instances.
     """
-    gaps = (
-        select(runs, variants=[variant, reference]).set_index(["variant", "seed", "instance"]).gap
-    )
-    if not {variant, reference} <= set(gaps.index.unique("variant")):
-        return statistics.mean_estimate([])
-    differences = (gaps[variant] - gaps[reference]).dropna().unstack()
-    return statistics.mean_estimate(differences.dropna().mean(axis=1))
+    return statistics.mean_estimate(gaps.dropna().unstack().dropna().mean(axis=1))
+
+
+def _gaps_of(runs: pd.DataFrame, variant: str) -> pd.Series:
+    return runs[runs.variant == variant].set_index(["seed", "instance"]).gap
+
+
+def gap_by_set(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    """Benchmark sets by variants, each cell an Estimate of the mean gap."""
+    rows = {
+        name: {variant: _over_seeds(_gaps_of(group, variant)) for variant in variants}
+        for name, group in runs.groupby("group", sort=False)
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def gap_excess(runs: pd.DataFrame, variant: str, reference: str = "cama") -> Estimate:
+    """Mean gap of a variant minus the reference's, paired by seed; positive if it is worse."""
+    return _over_seeds(_gaps_of(runs, variant) - _gaps_of(runs, reference))
 
 
 def time_ratios(
@@ -81,7 +148,8 @@ def published_gaps(runs: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
     costs = published_costs(comparison.statistic)
     costs = costs.reindex(index=ours.index, columns=list(comparison.algorithms))
     reference = runs.groupby("instance", sort=False).reference.first()
-    return ours.join(100 * (costs.div(reference, axis=0) - 1))
+    theirs = 100 * (costs.div(reference, axis=0) - 1)
+    return ours.join(theirs.mask(theirs.abs() < 0.005, 0.0))  # Within the digits printed.
 
 
 def standings(gaps: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What others printed: the paper's tables, the layout of its figures, and published costs."""
 
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +16,13 @@ NAMES = {
     "plus": "CAMA+",
 }
 RIVALS = ("sgma", "multimeme")
+TRIO = ("cama", *RIVALS)  # Tables I and II, Figs. 6-8
+TIMED = (*TRIO, "cmma")  # Figs. 9-11
+FIVE = (*TIMED, "random")
+CONTROLS = FIVE[1:]
 
 
+@cache
 def _read(name: str) -> pd.DataFrame:
     return pd.read_csv(ROOT / "data" / "published" / f"{name}.csv")
 
@@ -61,6 +67,7 @@ FIG14 = Comparison("Fig. 14", GOLDEN, "min", ("BR", "GTS", "RTR", "SEEA", "XK"))
 COMPARISONS = (FIG12A, FIG12B, FIG13, FIG14)
 
 
+@cache
 def published_costs(statistic: str = "min") -> pd.DataFrame:
     """Instances by algorithms: the mean cost, or for "min" the lowest that a source gives."""
     costs = _read("literature")

@@ -1,0 +1,119 @@
+"""Where a notebook's runs come from: the published store, or a rerun with other parameters."""
+
+import ast
+import hashlib
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cama.problem.errors import CamaError
+from cama.search.settings import ALGORITHMS, Settings
+from cama.study.analysis.outputs import FIGURES
+from cama.study.analysis.published import ROOT
+from cama.study.analysis.runs import runs_frame
+from cama.study.store import Record, read_runs
+
+DATA = ROOT / "data"
+RERUNS = ROOT / "reruns"
+PROTOCOL = ("runs", "instances", "evaluations", "output")
+SETTINGS = tuple(spec.name for spec in fields(Settings))
+
+
+def refuse_unknown(names: Iterable[str], known: Sequence[str] = PROTOCOL + SETTINGS) -> None:
+    for name in names:
+        if name not in known:
+            raise CamaError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
+
+
+def rerun_folder(notebook: str, parameters: Mapping[str, Any]) -> Path:
+    """A folder of its own for each choice of parameters, so that an interrupted rerun resumes."""
+    chosen = sorted((name, str(value)) for name, value in parameters.items())
+    return RERUNS / f"{notebook}-{hashlib.sha256(repr(chosen).encode()).hexdigest()[:8]}"
+
+
+class Experiment:
+    """Built from a notebook's variables. Giving any parameter a value turns it into a rerun."""
+
+    def __init__(self, notebook: str, variables: Mapping[str, Any]) -> None:
+        refuse_unknown(_injected_names(variables.get("In", [])))
+        given = {n: variables[n] for n in PROTOCOL + SETTINGS if variables.get(n) is not None}
+        self.settings = {name: given[name] for name in SETTINGS if name in given}
+        Settings.from_mapping(self.settings)
+        self.overrides = {}
+        for name, key in (("runs", "seeds"), ("evaluations", "evaluations")):
+            if name in given:
+                self.overrides[key] = _count(name, given[name])
+        if "instances" in given:
+            names = given["instances"]
+            names = names if isinstance(names, list | tuple) else str(names).split(",")
+            self.overrides["instances"] = [str(name).strip() for name in names]
+
+        self.is_rerun = bool(given)
+        self.folder = FIGURES
+        if self.is_rerun:
+            self.folder = Path(given.get("output") or rerun_folder(notebook, given)).resolve()
+            if any(self.folder.is_relative_to(ROOT / n) for n in ("data", "figures", "notebooks")):
+                raise CamaError("output must lie outside data, figures and notebooks")
+
+    def paper(
+        self, instances: Sequence[str] = ("paper",), algorithms: Sequence[str] = ALGORITHMS
+    ) -> pd.DataFrame:
+        """The main study's runs of these algorithms, on these instances or on all 46."""
+        if self.is_rerun:
+            return runs_frame(self._rerun("paper", instances=instances, algorithms=algorithms))
+        chosen = None if "paper" in instances else instances
+        return runs_frame(
+            run
+            for run in stored("paper")
+            if run["variant"] in algorithms and (chosen is None or run["instance"] in chosen)
+        )
+
+    def sensitivity(self) -> pd.DataFrame:
+        """The runs with changed settings, and the main study's on the same instances and seeds."""
+        if self.is_rerun:
+            return runs_frame(self._rerun("sensitivity", algorithms=ALGORITHMS))
+        changed = stored("sensitivity")
+        cases = {(run["instance"], run["seed"]) for run in changed}
+        return runs_frame(
+            changed + [run for run in stored("paper") if (run["instance"], run["seed"]) in cases]
+        )
+
+    def _rerun(self, name: str, **scope: Sequence[str]) -> list[Record]:
+        from cama.study.definition import define_study
+        from cama.study.runner import run_study
+
+        table = tomllib.loads((DATA / "studies" / f"{name}.toml").read_text(encoding="utf-8"))
+        table |= {**scope, **self.overrides, "output": self.folder / "runs" / name}
+        table["settings"] = table.get("settings", {}) | self.settings
+        for variant in table.get("variants", {}).values():
+            for key in self.overrides:
+                variant.pop(key, None)
+        study = define_study(table)
+        if failures := run_study(study).failures:
+            raise CamaError(f"{len(failures)} runs failed, the first being {failures[0]}")
+        return read_runs(study.output)
+
+
+def stored(study: str) -> list[Record]:
+    return read_runs(DATA / "runs" / study)
+
+
+def _count(name: str, value: Any) -> Any:
+    if type(value) not in (int, float) or not value >= 1 or value % 1:
+        raise CamaError(f"{name} must be a positive whole number, not {value!r}")
+    return int(value)
+
+
+def _injected_names(history: Iterable[str]) -> list[str]:
+    """The names that papermill set. By itself it only warns about those it does not know."""
+    return [
+        node.id
+        for cell in history
+        if cell.startswith("# Parameters\n")
+        for node in ast.walk(ast.parse(cell))
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    ]

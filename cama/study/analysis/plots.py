@@ -1,0 +1,211 @@
+"""The figures. Each function returns a Figure for `outputs.save_figure`."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from string import ascii_lowercase
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from cama.study.analysis import measures
+from cama.study.analysis.published import NAMES, RIVALS, TABLE_INSTANCES, paper_t_tests
+from cama.study.analysis.runs import label
+from cama.study.analysis.style import COLOURS, MARKERS, MUTED, WIDTH, journal_style
+
+
+@journal_style()
+def gap_panels(panels: Mapping[str, pd.DataFrame], ceiling: float = np.inf) -> Figure:
+    """Grouped bars, one panel per title. Each frame is instances by algorithms, in percent."""
+    figure = Figure(figsize=(WIDTH, 0.45 + 1.85 * len(panels)))
+    for axes, title in zip(figure.subplots(len(panels), squeeze=False).flat, panels, strict=True):
+        grouped_bars(axes, panels[title], ceiling)
+        axes.set(title=title, ylabel="Gap (%)")
+    values = pd.concat(panels.values())
+    keys: list[Artist] = [
+        Patch(color=_colour(name), label=NAMES.get(name, name))
+        if values[name].notna().any()
+        else Patch(facecolor="none", edgecolor=MUTED, label=f"{name} (missing)")
+        for name in values.columns
+    ]
+    if (values == 0).any(axis=None):
+        keys.append(_key("zero gap", "o", "black"))
+    if values.isna().any(axis=None):
+        keys.append(_key("no value", "x", MUTED))
+    _legend(figure, keys)
+    return figure
+
+
+def split_panels(table: pd.DataFrame, cuts: Sequence[int], title: str) -> dict[str, pd.DataFrame]:
+    """Cut a table before these rows, into panels for `gap_panels`."""
+    parts = [table.iloc[start:end] for start, end in pairwise([0, *cuts, None])]
+    return {
+        f"({letter}) {title}, {' to '.join(map(label, part.index[[0, -1]].unique()))}": part
+        for letter, part in zip(ascii_lowercase, parts, strict=False)
+        if len(part)
+    }
+
+
+def grouped_bars(axes: Axes, table: pd.DataFrame, ceiling: float = np.inf) -> None:
+    """A zero is a dot on the axis and a missing value a cross, so neither is an empty slot.
+
+    A bar above the ceiling is cut off and shows its value, so that it does not flatten the rest.
+    """
+    for name, x in _slots(axes, table).items():
+        values, colour = table[name].to_numpy(float), _colour(name)
+        missing, zero = np.isnan(values), values == 0
+        axes.bar(x[~missing], values[~missing], 0.74 / table.shape[1], color=colour)
+        for where, marker, ink in ((zero, "o", colour), (missing, "x", MUTED)):
+            axes.scatter(
+                x[where], 0 * x[where], 11, ink, marker=marker, lw=0.7, clip_on=False, zorder=3
+            )
+        for place, value in zip(x[values > ceiling], values[values > ceiling], strict=True):
+            axes.text(place, ceiling, f"↑{value:.1f}", ha="center", va="bottom", size=7)
+    axes.axhline(0, color="black", linewidth=0.6)
+    low, high = np.nanmin([0, table.min(axis=None)]), np.nanmax([0.1, table.max(axis=None)])
+    axes.set_ylim(1.2 * low, min(1.05 * high, ceiling))
+
+
+@journal_style()
+def time_panels(times: pd.DataFrame) -> Figure:
+    """Time to a 5% gap, over the share of failed runs if any. Takes `measures.times`."""
+    seconds, failed = (measures.wide(times, name) for name in ("cpu_seconds", "failed_percent"))
+    heights = (3.0, 1.0) if (failed > 0).any(axis=None) else (3.0,)
+    figure = Figure(figsize=(WIDTH, 0.2 + sum(heights)))
+    top, *below = figure.subplots(len(heights), height_ratios=heights, squeeze=False).flat
+    keys: list[Artist] = []
+    for name, x in _slots(top, seconds).items():
+        colour, marker = COLOURS[name], MARKERS[name]
+        faces = ["white" if share > 0 else colour for share in failed[name]]
+        top.scatter(x, 1000 * seconds[name], 16, marker=marker, facecolors=faces, edgecolors=colour)
+        keys.append(_key(NAMES[name], marker, colour))
+    title = (
+        "(a) Mean time to get within 5%" if below else "Mean time to get within 5% (every run did)"
+    )
+    top.set(title=title, ylabel="CPU time (ms)", yscale="log")
+    top.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    top.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    top.yaxis.set_minor_formatter(NullFormatter())
+    for place in range(1, len(seconds), 2):
+        top.axvspan(place - 0.5, place + 0.5, color="#F5F5F5", linewidth=0, zorder=0)
+    for axes in below:
+        grouped_bars(axes, failed)
+        axes.set(title="(b) Runs that never got there (a dot is none)", ylabel="Runs (%)")
+        axes.set_ylim(0, 100)
+        keys.append(_key("lower bound: some runs never got there", "o", "black", "white"))
+    _legend(figure, keys)
+    return figure
+
+
+@journal_style()
+def headline(runs: pd.DataFrame) -> Figure:
+    """Mean gaps by benchmark set, and how often CAMA is significantly better or worse."""
+    figure = Figure(figsize=(WIDTH, 2.9))
+    left, right = figure.subplots(1, 2, width_ratios=(1.15, 1))
+    variants = [name for name in NAMES if name in set(runs.variant)]
+    gaps = measures.gap_by_set(runs, variants)
+    means = gaps.map(lambda estimate: estimate.value).astype(float)
+    grouped_bars(left, means)
+    for name, x in _slots(left, means).items():
+        _, low, high = zip(*gaps[name], strict=True)
+        left.vlines(x, low, high, color="black", linewidth=0.7)
+    left.set(title="(a) Mean gap, with 95% intervals", ylabel="Gap (%)")
+    left.autoscale(axis="y")
+    left.set_ylim(bottom=0)
+    left.legend(handles=[Patch(color=COLOURS[n], label=NAMES[n]) for n in variants], loc=2)
+
+    in_table = measures.select(runs, TABLE_INSTANCES)
+    tests = measures.t_tests(in_table if len(in_table) else runs, variants[1:])
+    _outcome_bars(right, tests, variants[1:])
+    return figure
+
+
+def _outcome_bars(axes: Axes, tests: pd.DataFrame, rivals: Sequence[str]) -> None:
+    wins, losses = (tests.groupby("algorithm")[f"cama_{k}"].sum() for k in ("better", "worse"))
+    ties = tests.groupby("algorithm").size() - wins - losses
+    start = np.zeros(len(rivals))
+    for name, counts, colour, ink in (
+        ("CAMA better", wins, COLOURS["cama"], "white"),
+        ("neither", ties, "#DDDDDD", "black"),
+        ("CAMA worse", losses, "#7A2E0E", "white"),
+    ):
+        widths = counts.reindex(rivals, fill_value=0).to_numpy()
+        bars = axes.barh([NAMES[r] for r in rivals], widths, 0.55, start, color=colour, label=name)
+        axes.bar_label(bars, [str(n or "") for n in widths], label_type="center", color=ink)
+        start += widths
+    keys = list(axes.get_legend_handles_labels()[0])
+    if set(tests.instance) == set(TABLE_INSTANCES):
+        paper = paper_t_tests().groupby("algorithm").cama_better.sum()
+        places = [rivals.index(rival) - 0.38 for rival in RIVALS]
+        keys += axes.plot(paper[list(RIVALS)], places, "kv", ms=4, label="paper's wins")
+    axes.set(title="(b) Student's t-test at 5%", xlabel="Instances", xlim=(0, max(1, start.max())))
+    axes.set_ylim(len(rivals) - 0.5, -1.25)
+    axes.grid(False)
+    axes.spines.left.set_visible(False)
+    axes.tick_params(left=False)
+    axes.legend(handles=keys, loc="upper left", ncols=2, borderaxespad=0, borderpad=0)
+
+
+@journal_style()
+def effects(table: pd.DataFrame) -> Figure:
+    """A forest plot of `sensitivity.effects`: what each change does to each algorithm's gap."""
+    changes = list(table.change.unique())
+    heights = 1 + 0.32 * (table.groupby("change").size()[changes].to_numpy() - 1)
+    edges = np.r_[0, heights.cumsum()]
+    figure = Figure(figsize=(WIDTH, 0.9 + 0.19 * edges[-1]))
+    axes = figure.subplots()
+    for place, change in enumerate(changes):
+        rows = table[table.change == change]
+        offsets = edges[place] + 0.5 + 0.32 * np.arange(len(rows))
+        axes.hlines(offsets, rows.low, rows.high, [COLOURS[name] for name in rows.algorithm], lw=1)
+        for y, value, name in zip(offsets, rows.gap_change, rows.algorithm, strict=True):
+            axes.plot(value, y, MARKERS[name], color=COLOURS[name], markersize=3.2)
+        if place % 2:
+            axes.axhspan(*edges[place : place + 2], color="#F3F3F3", linewidth=0, zorder=0)
+    axes.axvline(0, color="black", linewidth=0.6)
+    axes.set_yticks(edges[:-1] + heights / 2, changes)
+    axes.set_ylim(edges[-1], 0)
+    axes.set_xlabel("Change in mean gap, in points, with its 95% interval (right is worse)")
+    if table.gap_change.abs().max() > 2:
+        axes.set_xscale("symlog", linthresh=0.5, linscale=1.5)
+        ticks = np.array([-5, -2, -1, -0.5, -0.25, 0, 0.25, 0.5, 1, 2, 5, 10, 20, 50, 100])
+        ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xlabel(f"{axes.get_xlabel()}; logarithmic beyond ±0.5")
+    axes.grid(False, axis="y")
+    axes.grid(True, axis="x")
+    axes.tick_params(left=False)
+    shown = [name for name in NAMES if name in set(table.algorithm)]
+    _legend(figure, [_key(NAMES[name], MARKERS[name], COLOURS[name]) for name in shown])
+    return figure
+
+
+def _slots(axes: Axes, table: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Label one group per row, and return each column's places within the groups."""
+    groups, count = np.arange(len(table)), table.shape[1]
+    names = [label(name) for name in table.index]
+    crowded = len(names) * max(map(len, names)) > 100
+    axes.set_xticks(groups, names, rotation=30 * crowded)
+    axes.tick_params(axis="x", length=0, pad=5)
+    margin = max(0, 4 - len(table)) / 2  # One instance should not fill the page with its bars.
+    axes.set_xlim(-0.5 - margin, len(table) - 0.5 + margin)
+    return {name: groups + 0.8 * ((i + 0.5) / count - 0.5) for i, name in enumerate(table.columns)}
+
+
+def _colour(name: str) -> str:
+    return COLOURS.get(name, MUTED)
+
+
+def _key(text: str, marker: str, colour: str, face: str | None = None) -> Line2D:
+    return Line2D([], [], ls="", marker=marker, ms=4, color=colour, mfc=face or colour, label=text)
+
+
+def _legend(figure: Figure, keys: Sequence[Artist]) -> None:
+    columns = len(keys) if len(keys) <= 8 else -(-len(keys) // 2)
+    figure.align_ylabels()
+    figure.legend(handles=keys, loc="outside upper center", ncols=columns)

@@ -1,0 +1,68 @@
+"""One look for every figure, and one colour for each algorithm."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib.style
+
+WIDTH = 7.16  # inches: two columns of an IEEE journal
+DPI = 220
+MUTED = "#777777"
+
+# Okabe and Ito's palette for our algorithms, and Tol's muted one for the published: both are
+# safe for colour-blind readers. The four GVR settings differ in lightness.
+COLOURS = {
+    "cama": "#0072B2",
+    "sgma": "#E69F00",
+    "multimeme": "#009E73",
+    "cmma": "#CC79A7",
+    "random": "#555555",
+    "plus": "#D55E00",
+    "BB": "#CC6677",
+    "BR": "#DDCC77",
+    "GHL": "#117733",
+    "GTS": "#882255",
+    "OS": "#88CCEE",
+    "RR": "#999933",
+    "WH": "#AA4499",
+    "SEEA": "#44AA99",
+    "GVR1": "#E8CFA6",
+    "GVR2": "#CBA065",
+    "GVR3": "#9C6B30",
+    "GVR4": "#5E3B12",
+}
+MARKERS = {"cama": "o", "sgma": "s", "multimeme": "^", "cmma": "D", "random": "v", "plus": "P"}
+
+_STYLE = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "#E4E4E4",
+    "grid.linewidth": 0.5,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "legend.handlelength": 1.2,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.4,
+    "figure.constrained_layout.use": True,
+    "text.parse_math": False,  # An instance may be called $x$.
+    "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
+    "pdf.compression": 0,  # Builds of zlib differ in their output.
+}
+
+
+@contextmanager
+def journal_style() -> Iterator[None]:
+    """A `with` block or decorator that also shuts out the user's matplotlibrc."""
+    with matplotlib.style.context(["default", _STYLE]):
+        yield

@@ -1,0 +1,163 @@
+"""Tables of text, ready for `outputs.markdown_table` or `outputs.save_table`."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from cama.study.analysis import measures, statistics
+from cama.study.analysis.claims import CLAIMS
+from cama.study.analysis.published import NAMES, paper_success_rates, paper_t_tests
+from cama.study.analysis.runs import label
+from cama.study.analysis.statistics import LEVEL
+
+
+def number(value: float, spec: str = ".2f") -> str:
+    return "n/a" if pd.isna(value) else format(value, spec)
+
+
+def with_paper_tests(tests: pd.DataFrame) -> pd.DataFrame:
+    """The data of Table I: `measures.t_tests` and the paper's values, as `paper_*` columns."""
+    paper = paper_t_tests().add_prefix("paper_")
+    return tests.join(paper, on=["instance", "algorithm"])
+
+
+def table1(data: pd.DataFrame) -> pd.DataFrame:
+    """Table I, from `with_paper_tests`."""
+    shown = {"Instance": data.instance.map(label), "Algorithm": data.algorithm.map(NAMES)}
+    for prefix, heading in (("", "Our"), ("paper_", "Paper's")):
+        marks = data[f"{prefix}cama_better"].eq(1).map({True: " (+)", False: ""})
+        if not prefix:
+            marks = marks.mask(data.cama_worse, " (-)")
+        for column, name in (("p_two_tailed", "p, two-tailed"), ("p_right_tailed", "p, right")):
+            shown[f"{heading} {name}"] = data[prefix + column].map(number, spec=".3f") + marks
+    return pd.DataFrame(shown)
+
+
+def with_paper_rates(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    """The data of Table II: our success rates, the paper's, and the fewest runs behind a row."""
+    ours = measures.success_rates(runs, variants).rename(columns=NAMES)
+    paper = paper_success_rates().rename(columns=NAMES).add_prefix("paper_")
+    counts = measures.per_instance(runs, "seed", "count", variants).fillna(0).min(axis=1)
+    return ours.join(paper).assign(runs=counts)
+
+
+def table2(data: pd.DataFrame) -> pd.DataFrame:
+    """Table II, from `with_paper_rates`."""
+    shown = data.drop(columns="runs").map(number, spec=".0f")
+    shown = shown.rename(columns=lambda name: name.replace("paper_", "Paper's ") + " (%)")
+    return shown.rename(index=label).reset_index(names="Instance")
+
+
+def significance_counts(tests: pd.DataFrame) -> pd.DataFrame:
+    """On how many instances CAMA is better / worse, under ever stricter tests."""
+    rows = []
+    for rival, group in tests.groupby("algorithm", sort=False):
+        row = {"CAMA against": NAMES[rival], "Instances": len(group)}
+        for name, p, lead in (
+            ("t-test", group.p_two_tailed, group.t),
+            ("t-test, Holm", group.p_holm, group.t),
+            ("Mann-Whitney", group.p_rank, group.superiority - 0.5),
+            ("Mann-Whitney, Holm", group.p_rank_holm, group.superiority - 0.5),
+        ):
+            row[name] = f"{(lead[p < LEVEL] > 0).sum()} / {(lead[p < LEVEL] < 0).sum()}"
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def effect_sizes(runs: pd.DataFrame, rivals: Sequence[str]) -> pd.DataFrame:
+    """Each rival against CAMA over all the instances at once."""
+    rows = []
+    for rival in rivals:
+        means = measures.per_instance(runs, "gap", "mean", [rival, "cama"])
+        p = statistics.signed_rank_test((means[rival] - means.cama).round(6))
+        effect = measures.t_tests(runs, [rival]).superiority.median()
+        ratios = (
+            statistics.ratio_estimate(measures.time_ratios(runs, rival, column=column))
+            for column in ("cpu_to_target", "cpu_seconds")
+        )
+        excess = f"{measures.gap_excess(runs, rival):+.3f}"
+        rows.append(
+            (NAMES[rival], excess, f"{p:.2g}", number(effect), *map("{:.2f}".format, ratios))
+        )
+    columns = ["Rival", "Mean gap minus CAMA's (points)", "Wilcoxon p", "Median A"]
+    return pd.DataFrame(rows, columns=[*columns, "Time to 5% / CAMA's", "Whole run / CAMA's"])
+
+
+def gaps_by_set(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    return _by_set(measures.gap_by_set(runs, variants).map("{:.2f}".format))
+
+
+def rates_by_set(runs: pd.DataFrame, column: str, variants: Sequence[str]) -> pd.DataFrame:
+    """The percentage of runs in which `column` is true."""
+    rates = runs.groupby(["group", "variant"])[column].agg(
+        lambda outcomes: f"{statistics.rate_estimate(outcomes):.1f}"
+    )
+    return _by_set(rates.unstack().reindex(index=runs.group.unique(), columns=list(variants)))
+
+
+def _by_set(table: pd.DataFrame) -> pd.DataFrame:
+    return table.fillna("n/a").rename(columns=NAMES).reset_index(names="Set")
+
+
+def standings(gaps: pd.DataFrame) -> pd.DataFrame:
+    """CAMA against each published algorithm, from `measures.published_gaps`."""
+    columns = [
+        "Algorithm",
+        "Instances",
+        "Its gap (%)",
+        "CAMA's gap (%)",
+        "CAMA wins / ties / loses",
+    ]
+    rows = [
+        (row.Index, row.instances, number(row.gap), number(row.cama_gap))
+        + (f"{row.cama_wins} / {row.ties} / {row.cama_losses}",)
+        for row in measures.standings(gaps).itertuples()
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def verdicts(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    return table[list(columns)].rename(columns=str.capitalize)
+
+
+def effects(table: pd.DataFrame) -> pd.DataFrame:
+    """From `sensitivity.effects`."""
+    changes = map(statistics.Estimate, table.gap_change, table.low, table.high)
+    return pd.DataFrame(
+        {
+            "Change": table.change,
+            "Algorithm": table.algorithm.map(NAMES),
+            "Runs": table.runs,
+            "Mean gap (%)": table.mean_gap.map(number),
+            "Change (points)": [f"{change:+.3f}" for change in changes],
+            "CPU time, relative": table.cpu_ratio.map(number),
+            "Memeplex length": table.memeplex_length.map(number, spec=".1f"),
+        }
+    )
+
+
+def dependence(changes: pd.DataFrame) -> pd.DataFrame:
+    """For each claim, the changes that move its verdict. From `sensitivity.verdict_changes`."""
+    rows = []
+    for key, claim in CLAIMS.items():
+        if len(tried := changes[changes.key == key]):
+            moved = tried[tried.before != tried.after]
+            moves = moved.groupby(["before", "after"]).change.agg("; ".join)
+            text = " ".join(f"From {old} to {new}: {names}." for (old, new), names in moves.items())
+            usual = tried.before.mode()[0]
+            rows.append((claim.statement, usual, f"{len(moved)} of {len(tried)}", text or "none"))
+    return pd.DataFrame(rows, columns=["Claim", "On these instances", "Moved by", "Changes"])
+
+
+def tuning(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each algorithm: how many candidates were tried, and how far apart they came out."""
+    rows = []
+    for name in (name for name in NAMES if name in set(runs.algorithm)):
+        own = runs[runs.algorithm == name]
+        table = own.pivot(index=["instance", "seed"], columns="variant", values="gap").dropna()
+        if len(table):
+            means = table.mean()
+            spread = map(number, (means.min(), means.median(), means.max()))
+            rows.append((NAMES[name], len(means), len(table), means.idxmin(), *spread))
+    columns = ["Algorithm", "Candidates", "Runs of each", "Best candidate", "Its mean gap (%)"]
+    return pd.DataFrame(rows, columns=[*columns, "Median's (%)", "Worst's (%)"])
