@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import signal
 import uuid
 from collections.abc import Generator, Iterator
 
@@ -36,6 +37,13 @@ class Instances(WorkerPlugin):
 
     def __init__(self, by_name: dict[str, Instance]) -> None:
         self.by_name = by_name
+
+
+class IgnoreCtrlC(WorkerPlugin):
+    """A terminal interrupts local workers too, but it is for the runner to close them."""
+
+    def setup(self, worker: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def run_jobs(
@@ -125,4 +133,5 @@ def _connect(workers: int, scheduler: str | None) -> Iterator[Client]:
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
+        client.register_plugin(IgnoreCtrlC())
         yield client

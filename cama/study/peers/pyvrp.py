@@ -38,11 +38,12 @@ def _problem_data(instance: Instance, fleet: int) -> pyvrp.ProblemData:
         )
         for place in places[1:]
     ]
+    distances: Any = legs  # PyVRP's stubs give NumPy's shape parameter an element type.
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(x, y) for x, y in points[:, :2]],
         clients=clients,
         depots=[pyvrp.Depot(0)],
         vehicle_types=[pyvrp.VehicleType(fleet, [int(instance.load_limit) * load_unit], **limits)],
-        distance_matrices=[legs],
-        duration_matrices=[legs if timed else np.zeros(legs.shape, np.int64)],
+        distance_matrices=[distances],
+        duration_matrices=[distances if timed else 0 * distances],
     )
