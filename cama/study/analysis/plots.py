@@ -59,7 +59,10 @@ def grouped_bars(axes: Axes, table: pd.DataFrame, ceiling: float = np.inf) -> No
     for name, x in _slots(axes, table).items():
         values, colour = table[name].to_numpy(float), _colour(name)
         missing, zero = np.isnan(values), values == 0
-        axes.bar(x[~missing], values[~missing], 0.74 / table.shape[1], color=colour)
+        drawn = ~(missing | zero)
+        heights, width = values[drawn].clip(max=ceiling), 0.68 / table.shape[1]
+        # The outline keeps a tiny value visible on top of the axis.
+        axes.bar(x[drawn], heights, width, fc=colour, ec=colour, lw=0.8, zorder=3, clip_on=False)
         for where, marker, ink in ((zero, "o", colour), (missing, "x", MUTED)):
             axes.scatter(
                 x[where], 0 * x[where], 11, ink, marker=marker, lw=0.7, clip_on=False, zorder=3
@@ -113,7 +116,7 @@ def headline(runs: pd.DataFrame) -> Figure:
     grouped_bars(left, means)
     for name, x in _slots(left, means).items():
         _, low, high = zip(*gaps[name], strict=True)
-        left.vlines(x, low, high, color="black", linewidth=0.7)
+        left.vlines(x, low, high, color="black", linewidth=0.7, zorder=4)
     left.set(title="(a) Mean gap, with 95% intervals", ylabel="Gap (%)")
     left.autoscale(axis="y")
     left.set_ylim(bottom=0)

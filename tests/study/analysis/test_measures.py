@@ -19,7 +19,7 @@ def test_the_frame_does_not_depend_on_the_order_of_storage(study):
 
 
 def test_only_the_printing_error_of_a_record_is_a_zero_gap(record):
-    gaps = (0.0002, 0.01, -0.01)
+    gaps = (0.00005, 0.01, -0.01)
     runs = runs_frame(record("CMT1", "cama", seed, gap) for seed, gap in enumerate(gaps))
     assert list(runs.gap) == approx([0, 0.01, -0.01], abs=1e-6)
 

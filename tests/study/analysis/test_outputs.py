@@ -26,7 +26,7 @@ def test_zero_missing_and_cut_off_values_each_get_their_own_mark():
 def test_runs_that_never_got_there_are_drawn(study):
     runs = runs_frame(study(["CMT1"], {"cama": 1, "sgma": 6}))
     figure = plots.time_panels(measures.times(runs, ["cama", "sgma"]))
-    assert [bar.get_height() for bar in figure.axes[1].patches] == [0, 100]
+    assert [bar.get_height() for bar in figure.axes[1].patches] == [100]
     assert legend(figure)[-1].startswith("lower bound")
 
 
