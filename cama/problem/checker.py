@@ -63,7 +63,8 @@ def _check_route(instance: Instance, route: Sequence[int], number: int) -> float
     load, length = route_load(instance, route), route_length(instance, route)
     if load > instance.load_limit:
         raise CamaError(
-            f"route {number} carries {load:.12g}, more than the capacity of {instance.capacity:.12g}"
+            f"route {number} carries {load:.12g}, "
+            f"more than the capacity of {instance.capacity:.12g}"
         )
     if math.isinf(length):
         stops = ["the depot", *(f"customer {stop}" for stop in route), "the depot"]

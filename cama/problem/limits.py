@@ -5,7 +5,7 @@ from cama.problem.errors import CamaError
 MAX_FILE_BYTES = 256 * 2**20  # Both on disk and decompressed.
 MAX_CUSTOMERS = 200_000
 MAX_MATRIX_CUSTOMERS = 10_000
-MAX_COLUMNS = MAX_MATRIX_CUSTOMERS + 2  # A matrix row with the depot and a label.
+MAX_COLUMNS = 20_000  # More than a spreadsheet or the widest matrix has.
 MAX_MAGNITUDE = 1e15  # Whole numbers are exact up to here, and no sum or square overflows.
 
 

@@ -21,6 +21,9 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# What spreadsheets save as plain "CSV" around the world.
+LATIN_PAGES = ("cp1252", "cp1250", "mac_roman")
+OTHER_PAGES = ("cp1251", "cp1253", "cp932", "gb18030", "cp949")
 
 
 @contextmanager
@@ -98,8 +101,28 @@ def _is_utf8(data: bytes) -> bool:
 def _guess_encoding(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data[: 2**16]).best()
-    return best.encoding if best else "cp1252"
+    if b"\0" in data:
+        if data.count(0) < len(data) / 8:
+            line = data.count(b"\n", 0, data.index(0)) + 1
+            raise CamaError(f"line {line}: a NUL byte, so this is not a text file")
+        # Digits have a zero high byte, so the side on which zeros fall shows the byte order.
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    as_utf8 = data.decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 2 * broken:
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise CamaError(f"line {line}: a character is not UTF-8 like the others; type it again")
+    # Numbers say nothing of a code page, and would drown the few words that do.
+    start = max(0, len(data) - len(data.lstrip(bytes(range(128)))) - 100)
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[start : start + 2**16])
+    sample = b" ".join(word for word in words if not word.isascii())
+    # Accents stand among ASCII letters, while other scripts make whole words of high bytes.
+    pages = LATIN_PAGES + OTHER_PAGES if re.search(rb"[\x80-\xff]{3}", sample) else LATIN_PAGES
+    matches = from_bytes(sample, cp_isolation=list(pages), threshold=1.0)
+    chaos = {name: match.chaos for match in matches for name in match.could_be_from_charset}
+    if (best := matches.best()) is None or chaos.get("cp1252", math.inf) <= best.chaos + 0.1:
+        return "cp1252"  # Short texts fit many code pages, and this one is the most used.
+    return best.encoding
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

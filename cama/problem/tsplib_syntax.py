@@ -22,7 +22,7 @@ KEYWORDS = (*KEYS, *SECTIONS, "EOF")
 UNSUPPORTED = {
     r"TIME_?WINDOW|(^|_)TW($|_)|PTW|READY_?TIME|DUE_?(DATE|TIME)|EARLIEST|LATEST": "time windows",
     r"BACKHAUL|LINEHAUL|VRPM?B": "backhauls",
-    r"PICK_?UP|PDP|PD$": "pickups",
+    r"PICK_?UP|^M?-?PDP|VRPM?S?PD": "pickups",
     r"^MDC?VRP|DEPOTS|VEHICLES?_DEPOT": "several depots",
     r"RELEASE_?(TIME|DATE)": "release times",
     r"^HF?VRP|CAPACITY_SECTION|FIXED_COST": "mixed fleets",
