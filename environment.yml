@@ -13,11 +13,13 @@ dependencies:
   - pandas>=2.2
   - platformdirs>=4.2
   - pooch>=1.8
+  - requests>=2.31
   - scipy>=1.13
   - tqdm>=4.66
   # Studies
   - dask>=2024.8
   - distributed>=2024.8
+  - psutil>=5.9
   # Notebooks
   - ipykernel>=6.29
   - jinja2>=3.1

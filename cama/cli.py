@@ -101,17 +101,22 @@ def _check(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    if not (find_spec("dask") and find_spec("distributed")):
-        raise CamaError('`cama run` needs Dask: in a clone of cama, pip install ".[study]"')
+    _require_study_extra()
     from cama.study.commands import run
 
     return run(args.study, args.workers, args.scheduler, args.output)
 
 
 def _verify(args: argparse.Namespace) -> int:
+    _require_study_extra()
     from cama.study.commands import verify
 
     return verify(args.folders, **_given(args, ["replays"]))
+
+
+def _require_study_extra() -> None:
+    if not all(map(find_spec, ("dask", "distributed", "psutil"))):
+        raise CamaError('this command needs Dask: in a clone of cama, pip install ".[study]"')
 
 
 def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:

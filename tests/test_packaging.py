@@ -1,5 +1,6 @@
 """The files that describe the package agree with each other. .ci/try-wheel installs it."""
 
+import json
 import subprocess
 import sys
 import tomllib
@@ -52,3 +53,11 @@ def test_the_wheel_holds_the_whole_package_and_little_else(tmp_path):
         path.relative_to(ROOT).as_posix() for path in files
     }
     assert {"cama/py.typed", f"cama-{cama.__version__}.dist-info/licenses/LICENSE"} <= names
+
+
+def test_notebooks_are_stored_with_their_outputs():
+    # nbval compares nothing in a cell that was never run, and passes it.
+    paths = sorted((ROOT / "notebooks").glob("*.ipynb"))
+    cells = [(path.name, cell) for path in paths for cell in json.loads(path.read_bytes())["cells"]]
+    assert cells
+    assert {name for name, cell in cells if cell.get("execution_count", 0) is None} == set()

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from cama.output.formats import is_geographic
@@ -42,12 +43,12 @@ def plot_routes(result: Result, ax: Axes | None = None) -> Figure:
     )
 
     as_typed: dict[str, Any] = {"parse_math": False, "usetex": False}
-    labelled = len(points) if instance.customers <= MOST_LABELLED_CUSTOMERS else 1
+    labelled = len(points) if instance.customers <= MOST_LABELLED_CUSTOMERS else 0
     for name, point in zip(instance.ids[:labelled], points, strict=False):
         label = _shorten(name, LONGEST_LABEL)
         ax.annotate(label, point, (4, 4), textcoords="offset points", size=7, zorder=5, **as_typed)
     ax.set_title(f"{_shorten(instance.name, 60)}\nCost {describe_cost(result)}", **as_typed)
-    ax.margins(0.08 if labelled > 1 else 0.03)
+    ax.margins(0.08 if labelled else 0.03)
     figure = ax.figure.figure
     assert isinstance(figure, Figure)
     return figure
@@ -74,6 +75,9 @@ def _draw_routes(ax: Axes, points: np.ndarray, routes: list[list[int]]) -> None:
     by_route = [colour for route, colour in zip(routes, colours, strict=True) for _ in route]
     x, y = points[visited].T
     ax.scatter(x, y, c=by_route, s=12 * width**2, linewidths=0, zorder=3)
+    if 1 < len(routes) <= len(COLOURS):
+        keys = [Line2D([], [], color=c, label=str(n)) for n, c in enumerate(colours, 1)]
+        ax.legend(handles=keys, title="Route", loc="upper left", bbox_to_anchor=(1, 1))
     if len(points) <= MOST_LABELLED_CUSTOMERS + 1:
         for route, colour in zip(routes, colours, strict=True):
             leg = points[route[0]] - points[0]
