@@ -54,7 +54,9 @@ def solve(
     budget = _budget(instance, algorithm, evaluations, seconds, stagnation)
     if algorithm != "plus":
         if start is not None or workers != 1:
-            raise CamaError(f"{algorithm} takes no warm start and one worker; use the algorithm plus")
+            raise CamaError(
+                f"{algorithm} takes no warm start and one worker; use the algorithm plus"
+            )
         paper.require_supported(instance, algorithm)
     elif start is not None:
         start = _checked_start(instance, start)
@@ -106,7 +108,11 @@ def compile_kernels(algorithm: str) -> float:
 
 
 def _require_whole(name: str, value: Any, low: int, high: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= value <= high:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or not low <= value <= high
+    ):
         span = f"of at least {low}" if high == UNLIMITED else f"from {low} to {high}"
         raise CamaError(f"{name} must be a whole number {span}, not {value!r}")
 
@@ -129,7 +135,10 @@ def _budget(
     if algorithm != "plus" and instance.best_known is not None:
         target = best_known_target(instance.best_known)
     return Budget(
-        int(evaluations or UNLIMITED), float(seconds or math.inf), int(stagnation or UNLIMITED), target
+        int(evaluations or UNLIMITED),
+        float(seconds or math.inf),
+        int(stagnation or UNLIMITED),
+        target,
     )
 
 

@@ -65,7 +65,9 @@ class Watch:
         return min(self.budget.evaluations, last_improvement + self.budget.stagnation)
 
     def fraction_spent(self, evaluations: int) -> float:
-        return min(1, max(evaluations / self.budget.evaluations, self.seconds / self.budget.seconds))
+        return min(
+            1, max(evaluations / self.budget.evaluations, self.seconds / self.budget.seconds)
+        )
 
     def is_over(self, evaluations: int, best_cost: float) -> bool:
         """Note the state after a slice of the search."""

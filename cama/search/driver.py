@@ -13,7 +13,7 @@ from cama.search.memes import new_tally
 from cama.search.network import new_network
 from cama.search.population import new_population
 from cama.search.rng import new_rng
-from cama.search.routes import new_problem, route_lists
+from cama.search.routes import Problem, new_problem, route_lists
 from cama.search.settings import Settings
 
 MAX_CUSTOMERS = 5000  # the engine keeps a full distance matrix
@@ -33,24 +33,27 @@ def require_supported(instance: Instance, algorithm: str) -> None:
     elif instance.matrix is not None and not np.isfinite(instance.matrix).all():
         lack = "needs a road between every two places"
     else:
-        alone = 2 * instance.distances(0, np.arange(instance.customers + 1)) + instance.service_times
+        alone = (
+            2 * instance.distances(0, np.arange(instance.customers + 1)) + instance.service_times
+        )
         if alone.max() <= instance.length_limit:
             return
         lack = "needs every customer to fit a route of its own"
     raise CamaError(f"{algorithm} {lack}; use the algorithm plus")
 
 
-def new_search(customers: int, settings: Settings, seed: int, limit: int) -> Search:
-    population = new_population(settings.population, customers)
+def new_search(problem: Problem, seed: int, limit: int) -> Search:
+    size = int(problem.rules.population)
+    population = new_population(size, len(problem.sites) - 1)
     population.pool.summaries["cost"][BEST_ROW] = np.inf
-    meme_pool = MemePool(np.zeros(settings.population, np.int64), np.zeros(settings.population))
-    network = new_network(settings.initial_weight)
+    meme_pool = MemePool(np.zeros(size, np.int64), np.zeros(size))
+    network = new_network(problem.rules.first_weight)
     return Search(population, network, meme_pool, new_rng(seed), new_tally(limit))
 
 
 def run(instance: Instance, algorithm: str, seed: int, settings: Settings, watch: Watch) -> Outcome:
     problem = new_problem(instance, settings, algorithm)
-    search = new_search(instance.customers, settings, seed, watch.budget.evaluations)
+    search = new_search(problem, seed, watch.budget.evaluations)
     tally, costs = search.tally, search.population.pool.summaries["cost"]
 
     def is_over() -> bool:

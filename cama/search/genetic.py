@@ -48,7 +48,7 @@ def crossover(
         mask = 0
         for customer in range(word * WORD_BITS, min((word + 1) * WORD_BITS, len(problem.sites))):
             on_left[customer] = is_left_of(problem, customer, x, y)
-            mask |= on_left[customer] << (customer % WORD_BITS)
+            mask |= int(on_left[customer]) << (customer % WORD_BITS)
         for move in range(MOVES):
             inherited = left.pending[move, word] & mask | right.pending[move, word] & ~mask
             child.pending[move, word] = inherited
@@ -58,11 +58,11 @@ def crossover(
         for route in range(parent.summary.slots):
             size, customer = 0, parent.routes[route].first
             while customer:
-                if on_left[customer] == side:
-                    child.nodes[customer] = parent.nodes[customer]  # so that changes are noticed
-                    order[size] = customer
-                    size += 1
+                order[size] = customer
+                size += on_left[customer] == side
                 customer = parent.nodes[customer].next
+            for customer in order[:size]:
+                child.nodes[customer] = parent.nodes[customer]  # so that changes are noticed
             if size:
                 set_route(problem, child, child.summary.slots, order, 0, size)
                 child.summary.slots += 1
@@ -142,7 +142,9 @@ def mutate(problem: Problem, solution: Solution, kind: int, rng: np.ndarray) -> 
 
 
 @kernel
-def first_cut(problem: Problem, solution: Solution, route: int, order: np.ndarray, size: int) -> int:
+def first_cut(
+    problem: Problem, solution: Solution, route: int, order: np.ndarray, size: int
+) -> int:
     """The cheapest cut that leaves two feasible routes, or else the longest feasible head."""
     d, totals = problem.distance, solution.routes[route]
     cut, least_detour = 1, np.inf

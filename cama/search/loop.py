@@ -12,7 +12,15 @@ from cama.search.memes import MEMES, is_spent
 from cama.search.network import Network, generate_memeplex, life_cycle
 from cama.search.population import Population, merge, weigh_parents
 from cama.search.rng import below, roulette, uniform
-from cama.search.routes import MOVES, Problem, Solution, copy_solution, member, update_cost
+from cama.search.routes import (
+    MOVES,
+    Problem,
+    Solution,
+    copy_solution,
+    member,
+    set_pending,
+    update_cost,
+)
 from cama.search.settings import ALGORITHMS
 
 CAMA, SGMA, MULTIMEME, CMMA, RANDOM = range(len(ALGORITHMS))
@@ -86,7 +94,7 @@ def add_founder(problem: Problem, search: Search, index: int, order: np.ndarray)
     build(problem, founder, order)
     for customer in range(1, len(problem.sites)):
         for move in range(MOVES):
-            founder.pending[move, customer // 32] |= 1 << (customer % 32)
+            set_pending(founder, move, customer, True)
     founder.summary.meme = below(search.rng, MEMES)
     search.meme_pool.memes[index] = below(search.rng, MEMES)
     search.tally.evaluations += 1
@@ -112,4 +120,4 @@ def evolve(problem: Problem, search: Search, work: int, pause_at: int) -> None:
         improved = keep_if_best(problem, population, child)
         if index == rules.population - 1:
             merge(population, rules, search.rng)
-        work -= len(problem.sites)
+        work -= len(problem.sites)  # breeding takes time too

@@ -51,7 +51,7 @@ def exchange_savings(problem: Problem, solution: Solution, move: Move) -> tuple[
     return here + d[given, rest], there - d[before, after] - d[given, remainder]
 
 
-@kernel
+@inlined
 def exchange_fits(problem: Problem, solution: Solution, move: Move) -> bool:
     load, time = span(problem, solution, move.lead, move.taken)
     if move.given != move.anchor:
@@ -73,11 +73,10 @@ def reinsert_gain(
     """T5: the lead leaves its place in the route and follows the anchor."""
     d = problem.distance
     after = step(solution, anchor, forward)
-    if after == lead:
-        return 0.0
     left, right = step(solution, lead, False), step(solution, lead, True)
     removal = d[lead, left] + d[lead, right] - d[left, right]
-    return removal + d[anchor, after] - d[anchor, lead] - d[lead, after]
+    gain = removal + d[anchor, after] - d[anchor, lead] - d[lead, after]
+    return 0.0 if after == lead else gain
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.search.jit import Record, inlined, kernel
+from cama.search.jit import Record, kernel
 from cama.search.memes import MEMES, activate, is_spent, parts_of
 from cama.search.rng import roulette, uniform
 from cama.search.routes import Problem, Solution
@@ -27,7 +27,9 @@ def draw_activation(network: Network, length: int, last: int, failed: int, rng: 
     """Eq. 2, among the members whose move is not in the bit set `failed`; -1 when none is left."""
     for index in range(length):
         meme = network.memeplex[index]
-        network.odds[index] = 0.0 if failed >> parts_of(meme)[0] & 1 else network.weights[last, meme]
+        network.odds[index] = (
+            0.0 if failed >> parts_of(meme)[0] & 1 else network.weights[last, meme]
+        )
     index = roulette(rng, network.odds, length)
     return network.memeplex[index] if index >= 0 else -1
 
@@ -36,7 +38,7 @@ def draw_activation(network: Network, length: int, last: int, failed: int, rng: 
 def credit_meme(network: Network, rules: Record, meme: int, gain: float, effort: int) -> None:
     """Eqs. 3 and 4, with a floor so that no meme dies for good."""
     weight = rules.gamma * network.weights[meme, meme] + gain / effort
-    network.weights[meme, meme] = max(weight, rules.weight_floor)
+    network.weights[meme, meme] = max(weight, rules.least_weight)
 
 
 @kernel
@@ -44,11 +46,6 @@ def credit_synergy(network: Network, length: int, gain: float, effort: int) -> N
     """Eqs. 5 and 6."""
     for k in range(length - 1):
         network.weights[network.memeplex[k], network.memeplex[k + 1]] += gain / (length * effort)
-
-
-@inlined
-def power(base: float, exponent: float) -> float:
-    return base if exponent == 1 else base**exponent
 
 
 @kernel
@@ -59,8 +56,12 @@ def select_meme(network: Network, rules: Record, length: int, rng: np.ndarray) -
         network.odds[meme] = w[meme, meme]
     if length:
         last = network.memeplex[length - 1]
-        for meme in range(MEMES):
-            network.odds[meme] = power(w[meme, meme], rules.alpha) * power(w[last, meme], rules.beta)
+        if rules.alpha == 1 and rules.beta == 1:  # the usual case, without the cost of powers
+            for meme in range(MEMES):
+                network.odds[meme] *= w[last, meme]
+        else:
+            for meme in range(MEMES):
+                network.odds[meme] = w[meme, meme] ** rules.alpha * w[last, meme] ** rules.beta
     for index in range(length):
         network.odds[network.memeplex[index]] = 0.0
     return roulette(rng, network.odds, MEMES)

@@ -49,10 +49,14 @@ def merge(population: Population, rules: Record, rng: np.ndarray) -> None:
             at -= 1
         ranked[at] = rows[index]
     worst, previous = pool.summaries[ranked[count - 1]].cost, -np.inf
+    share = 1.0
     for rank in range(count):
         cost = pool.summaries[ranked[rank]].cost
         is_clone = cost - previous <= rules.least_gain
         odds[rank] = 0.0 if is_clone else fitness(rules, cost, max(cost, worst))
+        if rules.rank_roulette and not is_clone:
+            odds[rank] = share
+            share *= rules.rank_decay
         previous = cost
     leftover = 0
     for index in range(count):

@@ -4,6 +4,7 @@ Routes are doubly linked lists with running totals, so that a move is priced in 
 Node 0 is the depot. Each move keeps a set of the customers that it has yet to look at.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Problem(NamedTuple):
     sites: np.ndarray  # x and y are relative to the depot
     rules: Record  # limits and settings
     buffer: np.ndarray  # scratch rows for visiting orders
+    partners: np.ndarray  # scratch for the neighbours worth trying
 
 
 class Solution(NamedTuple):
@@ -61,7 +63,10 @@ def new_problem(instance: Instance, settings: Settings, algorithm: str = "cama")
     np.fill_diagonal(distance, np.inf)
     width = min(settings.neighbours or count, count - 1)
     near = np.argsort(distance[:, 1:], axis=1, kind="stable")[:, :width] + 1
+    nearest = distance[1:].min(axis=1)
     np.fill_diagonal(distance, 0)
+    # Weights are gains, so their start and floor must follow the unit of distance.
+    typical_leg = math.fsum(nearest) / count or 1.0
     sites = records(count + 1, SITE)
     sites.demand, sites.service = instance.demands, instance.service_times
     sites.x, sites.y = (instance.coordinates - instance.coordinates[0]).T[:2]
@@ -70,10 +75,13 @@ def new_problem(instance: Instance, settings: Settings, algorithm: str = "cama")
         load_limit=float(instance.capacity + instance.load_limit) / 2,
         time_limit=float(instance.max_route_length + instance.length_limit) / 2,
         least_gain=1e-9 * float(distance.max()),
+        first_weight=settings.initial_weight * typical_leg,
+        least_weight=settings.weight_floor * typical_leg,
         **settings.for_kernels(algorithm),
     )
-    buffer = np.zeros((4, count + 1), np.int64)
-    return Problem(distance, np.ascontiguousarray(near, np.uint16), sites, rules, buffer)
+    buffer = np.zeros((2, count + 1), np.uint16)
+    near = np.ascontiguousarray(near, np.uint16)
+    return Problem(distance, near, sites, rules, buffer, np.zeros(count, np.uint16))
 
 
 def new_pool(size: int, customers: int) -> Pool:
@@ -153,12 +161,11 @@ def set_route(
     load = length = service = 0.0
     previous = 0
     for index in range(start, stop):
-        customer = order[index]
-        following = order[index + 1] if index + 1 < stop else 0
+        customer = order[index] + 0
+        following = order[index + 1] + 0 if index + 1 < stop else 0
         node = solution.nodes[customer]
-        same = (node.prev == previous and node.next == following) or (
-            node.prev == following and node.next == previous
-        )
+        same = (node.prev == previous) & (node.next == following)
+        same |= (node.prev == following) & (node.next == previous)
         if not same or problem.rules.rescan_routes:
             for move in range(MOVES):
                 solution.pending[move, customer // WORD_BITS] |= 1 << (customer % WORD_BITS)

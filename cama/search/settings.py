@@ -67,8 +67,8 @@ class Settings(ValidatedSettings):
     gamma: float = number(0.9, 1e-6, 1 - 1e-6)
     alpha: float = number(1.0, 0, 8)
     beta: float = number(1.0, 0, 8)
-    initial_weight: float = number(1.0, 1e-9, 1e9)
-    weight_floor: float = number(0.001, 1e-9, 1)
+    initial_weight: float = number(0.01, 1e-9, 1e6)  # this and the floor: in typical legs
+    weight_floor: float = number(1e-5, 1e-9, 1)
     effort: str = choice("candidates", "moves")
     acceptance_scale: str = choice("sum", "literal")
     activation: str = choice("draw", "in_order")
@@ -83,14 +83,15 @@ class Settings(ValidatedSettings):
     subroute_length: int = number(3, 0, 1e6)  # 0: any length
     first_population: str = choice("sweep", "savings", "random")
     mutation_reach: str = choice("anywhere", "near")
-    roulette: str = choice("window", "inverse")
+    roulette: str = choice("window", "inverse", "rank")
+    rank_decay: float = number(0.8, 0.01, 1)
 
     # The baselines.
     multimeme_innovation: float = number(0.2, 0, 1)
     sgma_innovation: float = number(0.2, 0, 1)
     cmma_acceptance: str = choice("first", "best")
     cmma_depth: str = choice("deep", "shallow")
-    random_length: int = number(7, 1, 12)
+    random_length: int = number(8, 1, 16)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -114,6 +115,7 @@ class Settings(ValidatedSettings):
             "rescan_all": self.rescan == "all",
             "first_population": ("sweep", "savings", "random").index(self.first_population),
             "mutate_near": self.mutation_reach == "near",
+            "rank_roulette": self.roulette == "rank",
             "inverse_roulette": self.roulette == "inverse",
             "cmma_best": self.cmma_acceptance == "best",
             "cmma_deep": self.cmma_depth == "deep",

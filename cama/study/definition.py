@@ -93,8 +93,8 @@ def define_study(table: Mapping[str, Any], home: Path = Path()) -> Study:
 
 def _variant(label: str, own: Mapping[str, Any], study: Mapping[str, Any]) -> Variant:
     _refuse_unknown(own, VARIANT_KEYS)
-    if not re.fullmatch(r"\w[\w.=+ -]*", label):
-        raise CamaError("a label starts with a letter or digit, and may also hold _ . = + -")
+    if not re.fullmatch(r"\w[\w.=+/ -]*", label):
+        raise CamaError("a label starts with a letter or digit, and may also hold _ . = + - /")
     algorithm = own.get("algorithm")
     known = (*ALGORITHMS, *PEERS)
     if algorithm not in known:
