@@ -45,9 +45,11 @@ def split_rows(
             if cells:
                 yield start, cells
             start = reader.line_num + 1
-    except csv.Error as error:
+    except csv.Error:
         if strict:
-            raise CamaError(f"line {start}: unbalanced quotes or a huge cell ({error})") from None
+            raise CamaError(
+                f"line {start}: unbalanced quotes, or a cell that is too long"
+            ) from None
 
 
 def _plain(cell: str) -> str:

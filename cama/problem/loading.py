@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cama.problem.benchmarks import locate
-from cama.problem.catalogue import CATALOGUE, DATA
+from cama.problem.catalogue import CATALOGUE, DATA, Entry
 from cama.problem.distances import ROUNDED_UP, geo_degrees, round_half_up
 from cama.problem.draft import ROUNDING_WARNING, Draft, Record
 from cama.problem.errors import CamaError, quoted
@@ -92,19 +92,26 @@ def _read_file(source: str | os.PathLike[str], depot: object) -> Draft:
             raise CamaError(_why_missing(file.name))
         text, guessed_encoding = decode(read_bytes(path))
         if file.suffix.lower() in (".vrp", ".tsp") or TSPLIB_SIGNS.search(text):
-            draft = parse_tsplib(text, file.stem, depot)
-            entry = recognise(draft, file.stem)
-            if wanted and depot is None and entry != wanted:
-                raise CamaError(f"this is not {wanted.name}; replace it with {wanted.url}")
-            if entry := entry or wanted:
-                draft.name, draft.rounding = entry.name, entry.rounding
-                draft.record = Record(entry.best_known, entry.fingerprint)
+            draft = _read_vrplib(text, file.stem, depot, wanted)
         else:
             draft = parse_csv(text, file.stem, depot)
     if guessed_encoding and not all(label.isascii() for label in (draft.name, *draft.ids)):
         draft.notes.append(
             f"The file was read as {guessed_encoding}; if names look wrong, save it as UTF-8."
         )
+    return draft
+
+
+def _read_vrplib(text: str, file_name: str, depot: object, wanted: Entry | None) -> Draft:
+    draft = parse_tsplib(text, file_name, other_depot=depot is not None)
+    entry = recognise(draft, file_name)
+    if wanted and entry != wanted:
+        raise CamaError(f"this is not {wanted.name}; replace it with {wanted.url}")
+    if entry:
+        draft.name, draft.rounding = entry.name, entry.rounding
+        draft.record = Record(entry.best_known, entry.fingerprint)
+    if depot is not None:
+        draft.choose_depot(draft.row_of_depot(depot), "as requested")
     return draft
 
 

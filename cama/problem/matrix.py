@@ -57,7 +57,8 @@ def parse_matrix(text: str, draft: Draft) -> np.ndarray:
     in_words = all(start and not is_number(start) for start in starts)
     has_row_labels = in_words or (width > size and (has_header or bool(_positions(starts, draft))))
     row_labels = starts if has_row_labels else None
-    column_labels = first[has_row_labels and len(first) >= width :] if has_header else None
+    lacks_corner = bool(first[0]) and len(first) == len(body) == width - 1  # As R writes it.
+    column_labels = first[has_row_labels and not lacks_corner :] if has_header else None
     shape = (len(body), len(column_labels) if column_labels else width - has_row_labels)
     origins, destinations = _orders(row_labels, column_labels, shape, draft)
 
@@ -88,7 +89,7 @@ def _delimiter(text: str, size: int) -> str:
         rows = islice(split_rows(text[: 2**21], delimiter, strict=False), 12)
         counts = [len(row) for _, row in rows]
         # A title, a comment or a label may hold any delimiter, but it cannot make a majority.
-        return min(size, sorted(counts)[len(counts) // 2]) if counts else 0
+        return min(max(size, 2), sorted(counts)[len(counts) // 2]) if counts else 0
 
     return max(DELIMITERS, key=lambda delimiter: (cells(delimiter), delimiter in text))
 
@@ -98,7 +99,7 @@ def _rows(text: str, delimiter: str, size: int) -> list[Row]:
     rows: list[Row] = []
     for line, cells in split_rows(text, delimiter):
         filled = [cell for cell in cells if cell] if len(cells) < 50 else cells
-        title = len(filled) == 1 < size and not rows and not is_number(filled[0])
+        title = len(filled) < max(size, 2) and not rows and not is_number(filled[0])
         if not title and not (cells[0].startswith("#") and len(cells) < size):
             rows.append((line, JOINT.join(cells)))
         if len(rows) > MAX_COLUMNS:
@@ -160,8 +161,9 @@ def _distances(cells: list[str], stop: int, reader: NumberReader, ids: list[str]
         cells[stop] = "0"
     joined = "".join(cells)
     if "_" not in joined and (reader.mark == "." or "." not in joined):
+        plain = [cell.replace(",", ".") for cell in cells] if reader.marks == {","} else cells
         try:  # A whole row at once; the loop below is for other notations and for messages.
-            if ((row := np.array(cells, dtype=float)) >= 0).all():
+            if ((row := np.array(plain, dtype=float)) >= 0).all():
                 return row
         except ValueError:
             pass

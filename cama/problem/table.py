@@ -66,12 +66,12 @@ def _find_header(text: str) -> tuple[str, int]:
 def read_frame(frame: Any, depot: object = None) -> Draft:
     limits.require_size(len(frame) - 1)
     headings = [str(heading).strip() for heading in frame.columns]
-    index = frame.index.to_frame(allow_duplicates=True)
     # A named index is a column like any other; an unnamed one gives the ids if nothing else does.
     for label in frame.index.names:
         headings.append("" if label is None or str(label) in headings else str(label))
     columns = find_columns(headings)
-    values = [cells_of(part.iloc[:, k]) for part in (frame, index) for k in range(part.shape[1])]
+    values = [cells_of(frame.iloc[:, k]) for k in range(frame.shape[1])]
+    values += [cells_of(frame.index.get_level_values(k)) for k in range(frame.index.nlevels)]
     if not {"id", "name"} & columns.keys() and frame.index.nlevels == 1 and frame.index.is_unique:
         if len(headings) - 1 not in columns.values():
             columns["id"] = len(headings) - 1

@@ -22,7 +22,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 # What spreadsheets save as plain "CSV" around the world.
-LATIN_PAGES = ("cp1252", "cp1250", "mac_roman")
+LATIN_PAGES = ("cp1252", "cp1250")
 OTHER_PAGES = ("cp1251", "cp1253", "cp932", "gb18030", "cp949")
 
 
@@ -120,9 +120,12 @@ def _guess_encoding(data: bytes) -> str:
     pages = LATIN_PAGES + OTHER_PAGES if re.search(rb"[\x80-\xff]{3}", sample) else LATIN_PAGES
     matches = from_bytes(sample, cp_isolation=list(pages), threshold=1.0)
     chaos = {name: match.chaos for match in matches for name in match.could_be_from_charset}
-    if (best := matches.best()) is None or chaos.get("cp1252", math.inf) <= best.chaos + 0.1:
-        return "cp1252"  # Short texts fit many code pages, and this one is the most used.
-    return best.encoding
+    best = matches.best()
+    # Short texts fit many code pages, and Windows-1252 is the most used.
+    if best is not None and chaos.get("cp1252", math.inf) > best.chaos + 0.1:
+        return best.encoding
+    # It leaves five bytes unassigned, which old Excel for Mac uses for accents.
+    return "mac_roman" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

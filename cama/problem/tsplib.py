@@ -29,8 +29,11 @@ TRIANGLES = {
 NODE_ID = re.compile(r"\+?(\d{1,18})(\.0*)?")
 
 
-def parse_tsplib(text: str, name: str, depot: object = None) -> Draft:
-    """Nodes are matched by id and put in its order, whatever the order of the rows."""
+def parse_tsplib(text: str, name: str, *, other_depot: bool = False) -> Draft:
+    """Nodes are matched by id and put in its order, whatever the order of the rows.
+
+    With `other_depot` the caller will choose the depot, so the file's own may have a demand.
+    """
     parts = split_parts(text)
     _require_cvrp(parts)
     dimension = _dimension(parts)
@@ -69,7 +72,7 @@ def parse_tsplib(text: str, name: str, depot: object = None) -> Draft:
             raise parts["SERVICE_TIME"].error("give SERVICE_TIME or its section, not both")
         draft.service_times = column("SERVICE_TIME_SECTION", "service time")[:, 0]
     _read_limits(parts, draft)
-    _read_depot(parts.get("DEPOT_SECTION"), draft, depot)
+    _read_depot(parts.get("DEPOT_SECTION"), draft, other_depot)
     return draft
 
 
@@ -187,15 +190,12 @@ def _read_limits(parts: dict[str, Part], draft: Draft) -> None:
                     draft.max_route_length = validation.positive(number, keyword, unlimited=True)
 
 
-def _read_depot(section: Part | None, draft: Draft, chosen: object) -> None:
+def _read_depot(section: Part | None, draft: Draft, other_depot: bool) -> None:
     rows = section.rows if section else []
     depots = [(_node(word, line), line) for line, words in rows for word in words if word != "-1"]
     if len({node for node, _ in depots}) > 1:
         listed = ", ".join(str(node) for node, _ in depots[:5])
         raise CamaError(f"line {depots[1][1]}: several depots are not supported (nodes {listed})")
-    if chosen is not None:
-        draft.choose_depot(draft.row_of_depot(chosen), "as requested")
-        return
     if depots:
         node, line = depots[0]
         if str(node) not in draft.ids:
@@ -206,7 +206,7 @@ def _read_depot(section: Part | None, draft: Draft, chosen: object) -> None:
     else:
         draft.choose_depot(0, "the lowest id, since the file names none")
         cause = "no DEPOT_SECTION names the depot, and the first node"
-    if demand := draft.demands[draft.depot]:
+    if (demand := draft.demands[draft.depot]) and not other_depot:
         raise CamaError(
             f"{cause}, {draft.ids[draft.depot]}, has demand {demand:.12g}, but a depot's must be 0"
         )

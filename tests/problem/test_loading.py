@@ -1,0 +1,99 @@
+import gzip
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from cama.problem.errors import CamaError
+from cama.problem.instance import require_solvable
+from cama.problem.loading import load
+from tests.problem.samples import VRP
+
+
+def test_the_example_is_solvable_and_has_no_record():
+    example = load("example")
+    require_solvable(example)
+    assert (example.customers, example.best_known, example.notes) == (60, None, ())
+    assert example.fingerprint == "7196f9a89272e33d"  # Stored runs refer to it.
+
+
+def test_options_replace_what_a_file_or_an_instance_says(write):
+    options = dict(rounding="none", capacity=20, vehicles=3, max_route_length=999)
+    path = write(VRP)
+    for source in (path, load(path)):
+        instance = load(source, depot=4, **options)
+        assert {key: getattr(instance, key) for key in options} == options
+        assert instance.ids == ("4", "1", "2", "3") and instance.demands.tolist() == [0, 0, 4, 5]
+
+
+def test_an_instance_keeps_its_record_until_it_changes():
+    instance = replace(load("example"), best_known=1)
+    assert load(instance) is instance
+    assert [load(instance, capacity=q).best_known for q in (instance.capacity, 500)] == [1, None]
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "cause"),
+    [
+        ("golden1", {}, "golden1: no such file or benchmark; did you mean Golden_1?"),
+        ("a\nb\0.csv", {}, "no such file"),
+        ([[0, 0]], {}, "cannot load a list"),
+        ("example", dict(rounding="up"), "rounding must be nearest or none"),
+        ("example", dict(capacity=0), "capacity must be above 0"),
+        ("example", dict(vehicles=0), "vehicles must be above 0"),
+    ],
+)
+def test_bad_requests(source, options, cause):
+    with pytest.raises(CamaError) as caught:
+        load(source, **options)
+    assert cause in str(caught.value) and str(caught.value).isprintable()
+
+
+def test_loading_imports_nothing_heavy():
+    script = "import sys, cama.problem.loading as m; m.load('example'); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numba", "pandas", "pooch", "scipy", "charset_normalizer"} & set(modules)
+
+
+@pytest.fixture
+def text_of(benchmarks):
+    return lambda name: next(benchmarks.rglob(f"{name}.vrp")).read_text()
+
+
+def test_an_unrounded_benchmark_is_recognised_by_its_numbers(text_of, write):
+    disguised = text_of("Golden_1").replace("Golden_1", "mine").replace("\n", "\r\n")
+    instance = load(write(gzip.compress(disguised.encode("utf-16")), "renamed.gz"))
+    assert (instance.name, instance.rounding, instance.best_known) == ("Golden_1", "none", 5623.47)
+
+
+def test_a_name_alone_makes_no_benchmark(text_of, write):
+    instance = load(write(text_of("CMT6").replace("2 37.0", "2 38.0"), "CMT6.vrp"))
+    assert (instance.rounding, instance.best_known) == ("nearest", None)
+
+
+def test_benchmarks_with_the_same_numbers_are_told_apart_by_name(text_of, write):
+    assert load(write(text_of("CMT1"), "E-n51-k5.vrp")).best_known == 524.611
+    assert load(write(text_of("E-n51-k5"))).best_known == 521
+    nameless = text_of("CMT1").replace("CMT1", "mine")
+    assert load(write(nameless, "CMT1.vrp")).rounding == "none"
+    unsure = load(write(nameless))
+    assert (unsure.rounding, unsure.best_known) == ("nearest", None)
+    assert "both CMT1 (rounding: none) and E-n51-k5" in unsure.notes[0]
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        dict(rounding="nearest"),
+        dict(capacity=200),
+        dict(vehicles=9),
+        dict(max_route_length=300),
+        dict(depot=2),
+    ],
+)
+def test_a_changed_benchmark_keeps_its_rounding_but_not_its_record(text_of, write, option):
+    path = write(text_of("CMT6"))
+    instance = load(path, **option)
+    assert (instance.rounding, instance.best_known) == (option.get("rounding", "none"), None)
+    assert load(path, rounding="none", capacity=160, depot=1).best_known == 555.43

@@ -1,0 +1,141 @@
+import math
+import re
+
+import pytest
+import vrplib
+
+from cama.problem.checker import check
+from cama.problem.loading import load
+from tests.problem.samples import DEMANDS, POINTS, VRP, explicit, is_the_sample
+
+LAYOUTS = {
+    "lower case": VRP.lower(),
+    "no colons": VRP.replace(" : ", " "),
+    "tight colons": VRP.replace(" : ", ":").replace("SECTION", "SECTION:"),
+    "tabs and indents": VRP.replace(" ", "\t").replace("\n", " \n\n  "),
+    "keys last": VRP[VRP.index("NODE") : VRP.index("EOF")] + VRP[: VRP.index("NODE")],
+    "no EOF or -1": VRP.replace("-1\nEOF\n", ""),
+    "no DEPOT_SECTION": VRP[: VRP.index("DEPOT")],
+    "no DIMENSION": VRP.replace("DIMENSION : 4\n", ""),
+    "depot on one line": VRP.replace("\n1\n-1", " 1 -1"),
+    "comments": "# a\nCOMMENT : EOF\nCOMMENT: CAPACITY 3\n" + VRP.replace("0\n", "0 # b\n"),
+    "a name that holds EOF": VRP.replace("small", "GEOFF"),
+    "exponents": VRP.replace("2 30 40", "2.0 3e1 +4.0E+01"),
+    "words after EOF": VRP + "Thanks for reading\n",
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layout_does_not_matter(read, layout):
+    instance = read(LAYOUTS[layout])
+    assert is_the_sample(instance) and (instance.capacity, instance.rounding) == (10, "nearest")
+
+
+@pytest.mark.parametrize("ids", [(0, 1, 2, 3), (10, 20, 30, 100), (4, 1, 2, 3), (2, 1, 3, 4)])
+def test_rows_are_matched_by_id(read, ids):
+    points = "".join(f"{ids[k]} {POINTS[k][0]} {POINTS[k][1]}\n" for k in (2, 0, 3, 1))
+    demands = "".join(f"{ids[k]} {DEMANDS[k]}\n" for k in (3, 2, 1, 0))
+    head = VRP[: VRP.index("1 0 0")]
+    instance = read(f"{head}{points}DEMAND_SECTION\n{demands}DEPOT_SECTION\n{ids[0]}")
+    assert is_the_sample(instance) and instance.ids == tuple(map(str, ids))
+
+
+def test_limits_and_service_times(read):
+    instance = read("DISTANCE : 500\nSERVICE_TIME : 7\nVEHICLES : 2\n" + VRP)
+    assert (instance.max_route_length, instance.vehicles) == (500, 2)
+    assert instance.service_times.tolist() == [0, 7, 7, 7] and instance.notes == ()
+    instance = read("SERVICE_TIME_SECTION\n4 3\n3 2\n2 1\n1 9\n" + VRP)
+    assert instance.service_times.tolist() == [0, 1, 2, 3]
+    assert instance.notes == ("Warning: the depot's service time of 9 is not counted.",)
+
+
+FORMATS = {
+    "FULL_MATRIX": "0 1 2 3 1 0 4 5 2 4 0 6 3 5 6 0",
+    "UPPER_ROW": "1 2 3 4 5 6",
+    "LOWER_ROW": "1 2 4 3 5 6",
+    "UPPER_DIAG_ROW": "0 1 2 3 0 4 5 0 6 0",
+    "LOWER_DIAG_ROW": "0 1 0 2 4 0 3 5 6 0",
+    "UPPER_COL": "1 2 4 3 5 6",
+    "LOWER_COL": "1 2 3 4 5 6",
+    "UPPER_DIAG_COL": "0 1 0 2 4 0 3 5 6 0",
+    "LOWER_DIAG_COL": "0 1 2 3 0 4 5 0 6 0",
+}
+
+
+@pytest.mark.parametrize("layout", FORMATS)
+def test_nine_matrix_formats_wrapped_anywhere(read, layout):
+    for width in (1, 3, 99):
+        numbers = re.sub(rf"((\d ){{{width}}})", r"\1\n", FORMATS[layout])
+        matrix = read(explicit(4, numbers, layout)).distance_matrix()
+        assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+def test_an_asymmetric_matrix_follows_its_depot(read):
+    text = explicit(3, "0 1 2\ninf 0 4\n5 2147483647 0").replace("1 0\n2 1\n3 1", "1 1\n2 1\n3 0")
+    instance = read(text + "DEPOT_SECTION\n3\nDISPLAY_DATA_SECTION\n1 1 1\n2 2 2\n3 3 3")
+    assert instance.matrix.tolist() == [[0, 5, math.inf], [2, 0, 1], [4, math.inf, 0]]
+    assert instance.coordinates[0].tolist() == [3, 3] and check(instance, [[1, 2]]) == 10
+
+
+def test_reads_what_vrplib_writes(tmp_path):
+    fields = dict(TYPE="CVRP", DIMENSION=4, CAPACITY=10, EDGE_WEIGHT_TYPE="EUC_2D")
+    fields |= dict(NODE_COORD_SECTION=POINTS, DEMAND_SECTION=DEMANDS, DEPOT_SECTION=[1])
+    vrplib.write_instance(tmp_path / "theirs.vrp", fields)
+    assert is_the_sample(load(tmp_path / "theirs.vrp"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("DIMENSION : 4", "DIMENSION : 5", "line 11: DEMAND_SECTION has 4 rows, but DIMENSION on"),
+        ("DIMENSION : 4", "DIMENSION : four", "line 3: DIMENSION must be a number"),
+        ("3 -60 80\n", "", "line 6: NODE_COORD_SECTION has 3 rows"),
+        ("3 -60 80", "2 -60 80", "line 9: the id 2 is repeated"),
+        ("3 -60 80", "9 -60 80", "line 6: NODE_COORD_SECTION has no row for node 3"),
+        ("3 -60 80", "3 -60", "line 9: a row of NODE_COORD_SECTION must hold an id and 2"),
+        ("3 -60 80", "3 -60 80 5", "line 9: a row of NODE_COORD_SECTION must hold an id and 2"),
+        ("3 -60 80", "3 nan 80", "line 9: the coordinate of node 3 must be a number"),
+        ("3 -60 80", "3 1e999 80", "line 9: the coordinate of node 3 is beyond"),
+        ("3 -60 80", "3.5 -60 80", "line 9: a node's id must be a whole number"),
+        ("3 5", "3 -5", "line 14: the demand of node 3 is negative (-5)"),
+        ("3 5", "3 1_0", "line 14: the demand of node 3 must be a number"),
+        ("CAPACITY", "CAPACTIY", "line 5: unknown key 'CAPACTIY'; did you mean CAPACITY?"),
+        ("CAPACITY : 10", "CAPACITY : 0", "line 5: CAPACITY must be above 0"),
+        ("CAPACITY : 10", "", "no capacity is given; use --capacity"),
+        ("CAPACITY : 10", "CAPACITY : 10\n5 5", "line 6: '5 5' is outside any section"),
+        ("EOF", "CAPACITY : 11", "line 19: CAPACITY was already given on line 5"),
+        ("EOF", "DEMAND_SECTION", "line 19: DEMAND_SECTION was already given"),
+        ("EOF", "EOF\nDISTANCE : 5", "line 20: 'DISTANCE' comes after EOF"),
+        ("EOF", "EDGE_WEIGHT_SECTION 1", "line 19: a matrix needs EDGE_WEIGHT_TYPE EXPLICIT"),
+        ("EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE 'XRAY1' is not one of"),
+        ("EUC_2D", "EXPLICIT", "line 4: EDGE_WEIGHT_TYPE is EXPLICIT, but there is no EDGE_W"),
+        ("\n1\n-1", "\n7\n-1", "line 17: the depot 7 is not one of the nodes"),
+        ("\n1\n-1", "\n2\n-1", "line 17: the depot, 2, has demand 4"),
+        ("\n1\n-1", "\n1\n2\n-1", "line 18: several depots are not supported"),
+        ("CVRP", "TSP", "line 2: TYPE must be CVRP"),
+        ("CVRP", "CVRPTW", "line 2: time windows are not supported"),
+        ("CVRP", "MDVRP", "line 2: several depots are not supported"),
+        ("CVRP", "VRPB", "line 2: backhauls are not supported"),
+        ("CVRP", "VRPSPD", "line 2: pickups are not supported"),
+        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: time windows are not supported"),
+        ("EOF", "BACKHAUL_SECTION\n2", "line 19: backhauls are not supported"),
+        ("EOF", "PICKUP_AND_DELIVERY_SECTION", "line 19: pickups are not supported"),
+        ("EOF", "FIXED_EDGES_SECTION", "line 19: fixed edges are not supported"),
+    ],
+)
+def test_errors_give_the_line_and_the_cause(refusal, old, new, cause):
+    assert refusal(VRP.replace(old, new)).startswith(cause)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (explicit(2, "0 1 1"), "line 5: EDGE_WEIGHT_SECTION has 3 numbers"),
+        (explicit(2, "0 1\nnan 0"), "line 7: a distance must be a number"),
+        (explicit(2, "0 1\n-1 0"), "line 7: a distance is negative"),
+        (explicit(2, "1", "SPIRAL"), "line 3: EDGE_WEIGHT_FORMAT 'SPIRAL'"),
+        ("C1\nCUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME", "line 1: time windows"),
+    ],
+)
+def test_bad_matrices_and_foreign_formats(refusal, text, cause):
+    assert refusal(text).startswith(cause)
