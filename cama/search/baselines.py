@@ -82,9 +82,12 @@ def cmma(problem: Problem, child: Solution, rng: np.ndarray, tally: Record) -> N
 
 @kernel
 def random_memeplex(network: Network, rules: Record, rng: np.ndarray) -> int:
-    """Distinct memes drawn uniformly; the length is uniform too, with mean `random_length`."""
-    spread = rules.random_length // 2
-    length = rules.random_length - spread + below(rng, 2 * spread + 1)
+    """Distinct memes drawn uniformly; the length varies by half around `random_length`."""
+    middle = int(rules.random_length)
+    if middle < rules.random_length and uniform(rng) < rules.random_length - middle:
+        middle += 1
+    spread = middle // 2
+    length = middle - spread + below(rng, 2 * spread + 1)
     memes = network.memeplex
     for index in range(MEMES):
         memes[index] = index

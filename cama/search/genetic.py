@@ -12,6 +12,7 @@ from cama.search.routes import (
     fits,
     free_slot,
     read_route,
+    route_end,
     route_of,
     set_route,
 )
@@ -47,7 +48,10 @@ def crossover(
     for word in range(child.pending.shape[1]):
         mask = 0
         for customer in range(word * WORD_BITS, min((word + 1) * WORD_BITS, len(problem.sites))):
-            on_left[customer] = is_left_of(problem, customer, x, y)
+            guide = customer
+            if problem.rules.keep_whole_routes:  # the left parent's routes go by their first stop
+                guide = route_end(left, route_of(left, customer), False)
+            on_left[customer] = is_left_of(problem, guide, x, y)
             mask |= int(on_left[customer]) << (customer % WORD_BITS)
         for move in range(MOVES):
             inherited = left.pending[move, word] & mask | right.pending[move, word] & ~mask
@@ -155,7 +159,8 @@ def first_cut(
             continue
         tail_time = totals.time - head.time_to - d[last, following] + d[0, following]
         detour = d[last, 0] + d[0, following] - d[last, following]
-        if fits(problem, totals.load - head.load_to, tail_time) and detour < least_detour:
+        tail_fits = fits(problem, totals.load - head.load_to, tail_time)
+        if tail_fits and detour < least_detour and not problem.rules.split_greedily:
             cut, least_detour = index, detour
         elif least_detour == np.inf:
             cut = index

@@ -10,16 +10,20 @@ from cama.search.memes import MEMES, activate, is_spent, parts_of
 from cama.search.rng import roulette, uniform
 from cama.search.routes import Problem, Solution
 
+HISTORY = 1024
+
 
 class Network(NamedTuple):
     weights: np.ndarray  # Eq. 1: w_i on the diagonal, the synergies w_ij off it
     memeplex: np.ndarray  # the current memeplex, in the order in which it was chosen
     odds: np.ndarray  # scratch for the draws
+    history: np.ndarray  # the memes that the last life cycle activated, as far as they fit
 
 
 def new_network(initial_weight: float) -> Network:
     weights = np.full((MEMES, MEMES), float(initial_weight))
-    return Network(weights, np.zeros(MEMES, np.int64), np.zeros(MEMES))
+    history = np.zeros(HISTORY, np.int64)
+    return Network(weights, np.zeros(MEMES, np.int64), np.zeros(MEMES), history)
 
 
 @kernel
@@ -42,10 +46,11 @@ def credit_meme(network: Network, rules: Record, meme: int, gain: float, effort:
 
 
 @kernel
-def credit_synergy(network: Network, length: int, gain: float, effort: int) -> None:
-    """Eqs. 5 and 6."""
-    for k in range(length - 1):
-        network.weights[network.memeplex[k], network.memeplex[k + 1]] += gain / (length * effort)
+def credit_synergy(network: Network, memes: np.ndarray, gain: float, effort: int) -> None:
+    """Eqs. 5 and 6, for each two consecutive memes."""
+    for k in range(len(memes) - 1):
+        if memes[k] != memes[k + 1]:  # w_ii is a meme's own fitness, which Eq. 3 keeps
+            network.weights[memes[k], memes[k + 1]] += gain / (len(memes) * effort)
 
 
 @kernel
@@ -101,8 +106,8 @@ def life_cycle(
     length: int,
     rng: np.ndarray,
     tally: Record,
-) -> None:
-    """Lifetime learning by the current memeplex, with the credit that it earns (Fig. 2)."""
+) -> int:
+    """Lifetime learning by the current memeplex, with its credit (Fig. 2); the activations."""
     rules = problem.rules
     total_gain, total_effort, failed, activations = 0.0, 0, 0, 0
     meme = network.memeplex[0]
@@ -112,6 +117,7 @@ def life_cycle(
             credit_meme(network, rules, meme, gain, effort)
         total_gain += gain
         total_effort += effort
+        network.history[min(activations, HISTORY - 1)] = meme
         activations += 1
         failed = 0 if gain > 0 else failed | 1 << parts_of(meme)[0]
         if rules.activate_in_order:
@@ -119,4 +125,7 @@ def life_cycle(
         else:
             meme = draw_activation(network, length, meme, failed, rng)
     if rules.learns and activations:
-        credit_synergy(network, length, total_gain, total_effort)
+        activated = network.history[:activations]
+        memes = activated if rules.credit_activated_pairs else network.memeplex[:length]
+        credit_synergy(network, memes, total_gain, total_effort)
+    return activations

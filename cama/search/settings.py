@@ -67,31 +67,34 @@ class Settings(ValidatedSettings):
     gamma: float = number(0.9, 1e-6, 1 - 1e-6)
     alpha: float = number(1.0, 0, 8)
     beta: float = number(1.0, 0, 8)
-    initial_weight: float = number(0.01, 1e-9, 1e6)  # this and the floor: in typical legs
+    initial_weight: float = number(1.0, 1e-9, 1e6)  # this and the floor: in typical legs
     weight_floor: float = number(1e-5, 1e-9, 1)
     effort: str = choice("candidates", "moves")
     acceptance_scale: str = choice("sum", "literal")
     activation: str = choice("draw", "in_order")
+    synergy_pairs: str = choice("chosen", "activated")
 
     # The engine that all five share.
     counting: str = choice("activations", "offspring")
     shallow_depth: int = number(3, 1, 1e6)
     deep_depth: int = number(0, 0, 1e6)  # 0: until no move improves
     neighbours: int = number(20, 0, 1e6)  # 0: all pairs
-    pruning: str = choice("exchange", "none", "all")
+    pruning: str = choice("all", "exchange", "none")
     rescan: str = choice("changed", "routes", "all")
     subroute_length: int = number(3, 0, 1e6)  # 0: any length
     first_population: str = choice("sweep", "savings", "random")
+    crossover: str = choice("partial_routes", "whole_routes")
+    split: str = choice("cheapest", "greedy")
     mutation_reach: str = choice("anywhere", "near")
-    roulette: str = choice("window", "inverse", "rank")
+    roulette: str = choice("rank", "window", "inverse")
     rank_decay: float = number(0.8, 0.01, 1)
 
     # The baselines.
-    multimeme_innovation: float = number(0.2, 0, 1)
+    multimeme_innovation: float = number(0.5, 0, 1)
     sgma_innovation: float = number(0.2, 0, 1)
     cmma_acceptance: str = choice("first", "best")
-    cmma_depth: str = choice("deep", "shallow")
-    random_length: int = number(8, 1, 16)
+    cmma_depth: str = choice("shallow", "deep")
+    random_length: float = number(7.5, 1, 16)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -109,6 +112,9 @@ class Settings(ValidatedSettings):
             "effort_is_moves": self.effort == "moves",
             "scale_acceptance": self.acceptance_scale == "sum",
             "activate_in_order": self.activation == "in_order",
+            "credit_activated_pairs": self.synergy_pairs == "activated",
+            "keep_whole_routes": self.crossover == "whole_routes",
+            "split_greedily": self.split == "greedy",
             "charge_activations": self.counting == "activations",
             "prune": ("none", "exchange", "all").index(self.pruning),
             "rescan_routes": self.rescan != "changed",
