@@ -1,5 +1,7 @@
 """Runs one of the paper's algorithms on an instance, a slice at a time."""
 
+from itertools import islice
+
 import numpy as np
 
 from cama.problem.errors import CamaError
@@ -59,7 +61,7 @@ def run(instance: Instance, algorithm: str, seed: int, settings: Settings, watch
     def is_over() -> bool:
         return watch.is_over(int(tally.evaluations), float(costs[BEST_ROW]))
 
-    for index, order in zip(range(settings.population), building_orders(problem, seed)):  # noqa: B905
+    for index, order in enumerate(islice(building_orders(problem, seed), settings.population)):
         add_founder(problem, search, index, order)
         if is_over():
             break

@@ -15,6 +15,7 @@ from cama.search.routes import (
     route_end,
     route_of,
     set_route,
+    widened,
 )
 
 SWAP_CUSTOMERS, INVERSION, INSERTION, DISPLACEMENT = range(4)
@@ -43,7 +44,7 @@ def draw_axis(problem: Problem, rng: np.ndarray) -> tuple[float, float]:
 def crossover(
     problem: Problem, left: Solution, right: Solution, child: Solution, x: float, y: float
 ) -> None:
-    """The child has one parent's partial routes left of the axis (x, y), the other's right of it."""
+    """One parent's partial routes left of the axis (x, y), and the other's right of it."""
     on_left, order = problem.buffer[1], problem.buffer[0]
     for word in range(child.pending.shape[1]):
         mask = 0
@@ -81,7 +82,7 @@ def displace(
     They form a route of their own when the target is among them.
     """
     order, moved = problem.buffer[0], problem.buffer[1]
-    route, start = route_of(solution, customer), solution.nodes[customer].position + 0
+    route, start = route_of(solution, customer), widened(solution.nodes[customer].position)
     size = read_route(solution, route, order)
     alone = False
     for index in range(count):
@@ -93,7 +94,7 @@ def displace(
     if alone:
         set_route(problem, solution, free_slot(solution), moved, 0, count)
         return
-    route, start = route_of(solution, target), solution.nodes[target].position + side
+    route, start = route_of(solution, target), widened(solution.nodes[target].position) + side
     size = read_route(solution, route, order)
     for index in range(size - 1, start - 1, -1):
         order[index + count] = order[index]
@@ -121,7 +122,7 @@ def swap_customers(problem: Problem, solution: Solution, one: int, other: int) -
 def invert(problem: Problem, solution: Solution, customer: int, count: int) -> None:
     order, route = problem.buffer[0], route_of(solution, customer)
     size = read_route(solution, route, order)
-    low = solution.nodes[customer].position + 0
+    low = widened(solution.nodes[customer].position)
     high = low + count - 1
     for offset in range(count // 2):
         order[low + offset], order[high - offset] = order[high - offset], order[low + offset]
@@ -134,7 +135,7 @@ def mutate(problem: Problem, solution: Solution, kind: int, rng: np.ndarray) -> 
     customer, target = 1 + below(rng, customers), 1 + below(rng, customers)
     if problem.rules.mutate_near and customers > 1:
         target = problem.near[customer, below(rng, problem.near.shape[1])]
-    visits = solution.routes[route_of(solution, customer)].visits + 0
+    visits = widened(solution.routes[route_of(solution, customer)].visits)
     count = 1 + below(rng, visits - solution.nodes[customer].position)
     if kind == SWAP_CUSTOMERS:
         swap_customers(problem, solution, customer, target)

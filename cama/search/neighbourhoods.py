@@ -19,11 +19,13 @@ from cama.search.moves import (
     reinsert_gain,
     reverse_gain,
 )
-from cama.search.routes import Problem, Solution, route_end, route_of, step
+from cama.search.routes import Problem, Solution, route_end, route_of, step, widened
+from cama.search.settings import PRUNE_ALL, PRUNE_EXCHANGE
 
 Found = tuple[Move, int]  # the best move so far, and how many candidates were examined
 Candidates = Callable[[Problem, Solution, int, int, Move], Found]
 Scan = Callable[[Problem, Solution, int, bool], Found]
+NEVER_PRUNED = PRUNE_ALL + 1
 
 
 @inlined
@@ -121,8 +123,8 @@ def subroutes(problem: Problem, solution: Solution, cut: Move, best: Move) -> Fo
 def exchanges(problem: Problem, solution: Solution, anchor: int, lead: int, best: Move) -> Found:
     """T3: a sub-route or tail that starts at the lead replaces one that follows the anchor.
 
-    An exchange cuts the routes at two places, and cannot gain unless one of the cuts does and
-    shortens an edge. Pruning therefore starts only from such cuts.
+    Pruning starts only from a cut that gains by itself and does not lengthen the anchor's edge.
+    That is a heuristic: it misses some improving exchanges.
     """
     d, rules, total = problem.distance, problem.rules, 0
     for sides in range(4):
@@ -131,7 +133,7 @@ def exchanges(problem: Problem, solution: Solution, anchor: int, lead: int, best
         shortening = d[anchor, after] - d[anchor, lead]
         gain = shortening + d[lead, before] - d[after, before]
         total += 1
-        if (rules.prune > 0) & ((shortening < 0) | (gain <= 0)):
+        if (rules.prune >= PRUNE_EXCHANGE) & ((shortening < 0) | (gain <= 0)):
             continue
         given = route_end(solution, route_of(solution, anchor), forward)
         taken = route_end(solution, route_of(solution, lead), lead_forward)
@@ -180,15 +182,18 @@ def reversals(problem: Problem, solution: Solution, one: int, other: int, best: 
     return best, 2
 
 
-def scanning(candidates: Candidates, within_route: bool, prune_level: int) -> Scan:
-    """A kernel that tries one kind of candidates with each of a customer's neighbours."""
+def scanning(candidates: Candidates, *, within_route: bool, pruned_from: int) -> Scan:
+    """A kernel that tries one kind of candidates with each of a customer's neighbours.
+
+    From the level `pruned_from` on, only with those no further away than its longer edge.
+    """
 
     def scan(problem: Problem, solution: Solution, customer: int, first: bool) -> Found:
         customer &= 0xFFFF  # tells the compiler that this index is not negative
         d, route = problem.distance[customer], route_of(solution, customer)
         near, partners = problem.near[customer], problem.partners
         count = 0
-        if problem.rules.prune >= prune_level:
+        if problem.rules.prune >= pruned_from:
             reach = max(d[step(solution, customer, False)], d[step(solution, customer, True)])
             for other in near:
                 if d[other] > reach:
@@ -201,7 +206,7 @@ def scanning(candidates: Candidates, within_route: bool, prune_level: int) -> Sc
                 count += (solution.nodes[other].route == route) == within_route
         best, total = no_move(problem), 0
         for index in range(count):
-            best, examined = candidates(problem, solution, customer, partners[index] + 0, best)
+            best, examined = candidates(problem, solution, customer, widened(partners[index]), best)
             total += examined
             if first and best.anchor:
                 break
@@ -211,12 +216,12 @@ def scanning(candidates: Candidates, within_route: bool, prune_level: int) -> Sc
     return kernel(scan)
 
 
-scan_relocations = scanning(relocations, False, 2)
-scan_swaps = scanning(swaps, False, 2)
-scan_exchanges = scanning(exchanges, False, 1)
-scan_merges = scanning(merges, False, 3)
-scan_reinsertions = scanning(reinsertions, True, 2)
-scan_reversals = scanning(reversals, True, 2)
+scan_relocations = scanning(relocations, within_route=False, pruned_from=PRUNE_ALL)
+scan_swaps = scanning(swaps, within_route=False, pruned_from=PRUNE_ALL)
+scan_exchanges = scanning(exchanges, within_route=False, pruned_from=PRUNE_EXCHANGE)
+scan_merges = scanning(merges, within_route=False, pruned_from=NEVER_PRUNED)
+scan_reinsertions = scanning(reinsertions, within_route=True, pruned_from=PRUNE_ALL)
+scan_reversals = scanning(reversals, within_route=True, pruned_from=PRUNE_ALL)
 
 
 @inlined

@@ -23,13 +23,14 @@ def new_population(size: int, customers: int) -> Population:
 
 @inlined
 def fitness(rules: Record, cost: float, worst: float) -> float:
-    """A solution's share of the wheel. The worst keeps a sliver, so that a draw never fails."""
+    """A share of the wheel by cost. The worst keeps a sliver, so that a draw never fails."""
     sliver = rules.least_gain + 1e-100
     return 1 / (cost + sliver) if rules.inverse_roulette else worst - cost + sliver
 
 
 @kernel
 def weigh_parents(population: Population, rules: Record) -> None:
+    """The odds of being drawn as a mate. They go by cost even where the merge goes by rank."""
     summaries, worst = population.pool.summaries, 0.0
     for index in range(rules.population):
         worst = max(worst, summaries[population.rows[index]].cost)

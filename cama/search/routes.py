@@ -121,21 +121,27 @@ def copy_solution(source: Solution, target: Solution) -> None:
 
 
 @inlined
+def widened(stored: int) -> int:
+    """Customers and positions are stored in 16 bits, where sums and shifts would wrap."""
+    return np.int64(stored)  # type: ignore[return-value]
+
+
+@inlined
 def step(solution: Solution, customer: int, forward: bool) -> int:
     node = solution.nodes[customer]
-    return np.int64(node.next if forward else node.prev)  # type: ignore[return-value]
+    return widened(node.next if forward else node.prev)
 
 
 @inlined
 def route_of(solution: Solution, customer: int) -> int:
-    return np.int64(solution.nodes[customer].route)  # type: ignore[return-value]
+    return widened(solution.nodes[customer].route)
 
 
 @inlined
 def route_end(solution: Solution, route: int, forward: bool) -> int:
     """The customer at which a walk along the route in this direction ends."""
     ends = solution.routes[route]
-    return np.int64(ends.last if forward else ends.first)  # type: ignore[return-value]
+    return widened(ends.last if forward else ends.first)
 
 
 @inlined
@@ -161,8 +167,8 @@ def set_route(
     load = length = service = 0.0
     previous = 0
     for index in range(start, stop):
-        customer = order[index] + 0
-        following = order[index + 1] + 0 if index + 1 < stop else 0
+        customer = widened(order[index])
+        following = widened(order[index + 1]) if index + 1 < stop else 0
         node = solution.nodes[customer]
         same = (node.prev == previous) & (node.next == following)
         same |= (node.prev == following) & (node.next == previous)

@@ -9,6 +9,7 @@ from cama.problem.errors import CamaError
 
 ALGORITHMS = ("cama", "sgma", "multimeme", "cmma", "random")
 PAPER_EVALUATIONS = 300_000
+PRUNE_NONE, PRUNE_EXCHANGE, PRUNE_ALL = range(3)  # each level prunes what the one before does
 
 
 def number(default: float, low: float, high: float) -> Any:
@@ -104,6 +105,7 @@ class Settings(ValidatedSettings):
     def for_kernels(self, algorithm: str) -> dict[str, float]:
         """The settings as plain numbers and flags."""
         numbers = {name: value for name, value in vars(self).items() if not isinstance(value, str)}
+        pruning_levels = {"none": PRUNE_NONE, "exchange": PRUNE_EXCHANGE, "all": PRUNE_ALL}
         return numbers | {
             "algorithm": ALGORITHMS.index(algorithm),
             "learns": algorithm == "cama",
@@ -116,7 +118,7 @@ class Settings(ValidatedSettings):
             "keep_whole_routes": self.crossover == "whole_routes",
             "split_greedily": self.split == "greedy",
             "charge_activations": self.counting == "activations",
-            "prune": ("none", "exchange", "all").index(self.pruning),
+            "prune": pruning_levels[self.pruning],
             "rescan_routes": self.rescan != "changed",
             "rescan_all": self.rescan == "all",
             "first_population": ("sweep", "savings", "random").index(self.first_population),
