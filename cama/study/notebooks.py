@@ -12,6 +12,7 @@ from typing import Any
 
 import nbformat
 import papermill
+from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from traitlets.config import Config
 
@@ -86,6 +87,8 @@ def _execute(path: Path, parameters: dict[str, Any], cwd: Path) -> NotebookNode:
     except papermill.PapermillExecutionError as error:
         cause = error.evalue if error.ename == "CamaError" else f"{error.ename}: {error.evalue}"
         raise CamaError(f"{path.name}: {cause}") from None
+    except DeadKernelError:
+        raise CamaError(f"{path.name}: its kernel died") from None
     return _without_traces(notebook)
 
 

@@ -15,7 +15,7 @@ from cama.search.settings import ALGORITHMS, Settings
 from cama.study.analysis.outputs import FIGURES
 from cama.study.analysis.published import ROOT
 from cama.study.analysis.runs import runs_frame
-from cama.study.store import Record, read_runs
+from cama.study.store import Record, read_runs, run_key
 
 DATA = ROOT / "data"
 RERUNS = ROOT / "reruns"
@@ -73,20 +73,19 @@ class Experiment:
         )
 
     def sensitivity(self) -> pd.DataFrame:
-        """The runs with changed settings, and the main study's on the same instances and seeds."""
+        """The runs with changed settings, if any, and the main study's on the same instances."""
         if self.is_rerun:
             return runs_frame(self._rerun("sensitivity", algorithms=ALGORITHMS))
-        changed = stored("sensitivity")
-        cases = {(run["instance"], run["seed"]) for run in changed}
-        return runs_frame(
-            changed + [run for run in stored("paper") if (run["instance"], run["seed"]) in cases]
-        )
+        instances = _definition("sensitivity")["instances"]
+        unchanged = [run for run in stored("paper") if run["instance"] in instances]
+        return runs_frame(stored("sensitivity") + unchanged)
 
     def _rerun(self, name: str, **scope: Sequence[str]) -> list[Record]:
         from cama.study.definition import define_study
+        from cama.study.plan import plan_study
         from cama.study.runner import run_study
 
-        table = tomllib.loads((DATA / "studies" / f"{name}.toml").read_text(encoding="utf-8"))
+        table = _definition(name)
         table |= {**scope, **self.overrides, "output": self.folder / "runs" / name}
         table["settings"] = table.get("settings", {}) | self.settings
         for variant in table.get("variants", {}).values():
@@ -95,11 +94,19 @@ class Experiment:
         study = define_study(table)
         if failures := run_study(study).failures:
             raise CamaError(f"{len(failures)} runs failed, the first being {failures[0]}")
-        return read_runs(study.output)
+        # A folder named by the user may also hold the runs of an earlier, different rerun.
+        wanted = {job.key for job in plan_study(study).jobs}
+        return [run for run in read_runs(study.output) if run_key(run) in wanted]
 
 
 def stored(study: str) -> list[Record]:
-    return read_runs(DATA / "runs" / study)
+    """The published runs of a study; none if it has not been started."""
+    folder = DATA / "runs" / study
+    return read_runs(folder) if folder.exists() else []
+
+
+def _definition(study: str) -> dict[str, Any]:
+    return tomllib.loads((DATA / "studies" / f"{study}.toml").read_text(encoding="utf-8"))
 
 
 def _count(name: str, value: Any) -> Any:

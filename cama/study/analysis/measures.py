@@ -134,6 +134,13 @@ def gap_excess(runs: pd.DataFrame, variant: str, reference: str = "cama") -> Est
     return _over_seeds(_gaps_of(runs, variant) - _gaps_of(runs, reference))
 
 
+def excess_by_instance(runs: pd.DataFrame, variant: str) -> pd.DataFrame:
+    """The same as `gap_excess` on each instance alone, with the columns of an Estimate."""
+    rows = {name: gap_excess(own, variant) for name, own in runs.groupby("instance", sort=False)}
+    table = pd.DataFrame(list(rows.values()), list(rows), ["gap_excess", "low", "high"])
+    return table.rename_axis("instance")
+
+
 def time_ratios(
     runs: pd.DataFrame, variant: str, reference: str = "cama", column: str = "cpu_to_target"
 ) -> pd.Series:

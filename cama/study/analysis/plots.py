@@ -82,16 +82,22 @@ def time_panels(times: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(WIDTH, 0.2 + sum(heights)))
     top, *below = figure.subplots(len(heights), height_ratios=heights, squeeze=False).flat
     keys: list[Artist] = []
+    floor = top.get_xaxis_transform()
     for name, x in _slots(top, seconds).items():
         colour, marker = COLOURS[name], MARKERS[name]
         faces = ["white" if share > 0 else colour for share in failed[name]]
         top.scatter(x, 1000 * seconds[name], 16, marker=marker, facecolors=faces, edgecolors=colour)
+        for absent in x[seconds[name].isna()]:
+            top.plot(absent, 0, "x", c=MUTED, ms=4, transform=floor, clip_on=False)
         keys.append(_key(NAMES[name], marker, colour))
+    if seconds.isna().any(axis=None):
+        keys.append(_key("no value", "x", MUTED))
     title = (
         "(a) Mean time to get within 5%" if below else "Mean time to get within 5% (every run did)"
     )
     top.set(title=title, ylabel="CPU time (ms)", yscale="log")
-    top.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    narrow = seconds.max(axis=None) < 10 * seconds.min(axis=None)
+    top.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if narrow else (1, 2, 5)))
     top.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     top.yaxis.set_minor_formatter(NullFormatter())
     for place in range(1, len(seconds), 2):
@@ -117,7 +123,8 @@ def headline(runs: pd.DataFrame) -> Figure:
     for name, x in _slots(left, means).items():
         _, low, high = zip(*gaps[name], strict=True)
         left.vlines(x, low, high, color="black", linewidth=0.7, zorder=4)
-    left.set(title="(a) Mean gap, with 95% intervals", ylabel="Gap (%)")
+    target = "best-known" if runs.has_best_known.all() else "lowest"
+    left.set(title="(a) Mean gap, with 95% intervals", ylabel=f"Gap to the {target} cost (%)")
     left.autoscale(axis="y")
     left.set_ylim(bottom=0)
     left.legend(handles=[Patch(color=COLOURS[n], label=NAMES[n]) for n in variants], loc=2)
@@ -125,6 +132,7 @@ def headline(runs: pd.DataFrame) -> Figure:
     in_table = measures.select(runs, TABLE_INSTANCES)
     tests = measures.t_tests(in_table if len(in_table) else runs, variants[1:])
     _outcome_bars(right, tests, variants[1:])
+    right.set_xlabel("Instances of Table I" if len(in_table) else "Instances")
     return figure
 
 
@@ -146,7 +154,7 @@ def _outcome_bars(axes: Axes, tests: pd.DataFrame, rivals: Sequence[str]) -> Non
         paper = paper_t_tests().groupby("algorithm").cama_better.sum()
         places = [rivals.index(rival) - 0.38 for rival in RIVALS]
         keys += axes.plot(paper[list(RIVALS)], places, "kv", ms=4, label="paper's wins")
-    axes.set(title="(b) Student's t-test at 5%", xlabel="Instances", xlim=(0, max(1, start.max())))
+    axes.set(title="(b) Student's t-test at 5%", xlim=(0, max(1, start.max())))
     axes.set_ylim(len(rivals) - 0.5, -1.25)
     axes.grid(False)
     axes.spines.left.set_visible(False)
@@ -155,12 +163,40 @@ def _outcome_bars(axes: Axes, tests: pd.DataFrame, rivals: Sequence[str]) -> Non
 
 
 @journal_style()
+def against_random(excess: pd.DataFrame) -> Figure:
+    """Random's gap minus CAMA's on each instance. Takes `measures.excess_by_instance`."""
+    figure = Figure(figsize=(WIDTH, 2.9))
+    axes = figure.subplots()
+    x = _slots(axes, excess[["gap_excess"]])["gap_excess"]
+    axes.tick_params(axis="x", labelrotation=90 * (len(excess) > 12))
+    axes.axhline(0, color="black", linewidth=0.6)
+    ahead, behind = excess.low > 0, excess.high < 0
+    keys = []
+    for text, chosen, marker, colour, face in (
+        ("CAMA better", ahead, MARKERS["cama"], COLOURS["cama"], None),
+        ("Random better", behind, MARKERS["random"], COLOURS["random"], None),
+        ("no clear difference", ~(ahead | behind), "o", "#AAAAAA", "white"),
+    ):
+        rows = excess[chosen]
+        axes.vlines(x[chosen], rows.low, rows.high, colour, linewidth=1)
+        axes.plot(x[chosen], rows.gap_excess, marker, color=colour, mfc=face or colour, ms=4)
+        keys.append(_key(text, marker, colour, face))
+    axes.set(title="Random's mean gap minus CAMA's, with 95% intervals", ylabel="Percentage points")
+    _legend(figure, keys)
+    return figure
+
+
+@journal_style()
 def effects(table: pd.DataFrame) -> Figure:
     """A forest plot of `sensitivity.effects`: what each change does to each algorithm's gap."""
+    if table.empty:
+        figure = Figure(figsize=(WIDTH, 0.5))
+        figure.text(0.5, 0.5, "No runs with changed settings are stored", ha="center", color=MUTED)
+        return figure
     changes = list(table.change.unique())
     heights = 1 + 0.32 * (table.groupby("change").size()[changes].to_numpy() - 1)
     edges = np.r_[0, heights.cumsum()]
-    figure = Figure(figsize=(WIDTH, 0.9 + 0.19 * edges[-1]))
+    figure = Figure(figsize=(WIDTH, 1.1 + 0.19 * edges[-1]))
     axes = figure.subplots()
     for place, change in enumerate(changes):
         rows = table[table.change == change]
@@ -175,11 +211,12 @@ def effects(table: pd.DataFrame) -> Figure:
     axes.set_ylim(edges[-1], 0)
     axes.set_xlabel("Change in mean gap, in points, with its 95% interval (right is worse)")
     if table.gap_change.abs().max() > 2:
-        axes.set_xscale("symlog", linthresh=0.5, linscale=1.5)
+        axes.set_xscale("symlog", linthresh=0.5, linscale=1)
         ticks = np.array([-5, -2, -1, -0.5, -0.25, 0, 0.25, 0.5, 1, 2, 5, 10, 20, 50, 100])
         ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        axes.set_xlabel(f"{axes.get_xlabel()}; logarithmic beyond ±0.5")
+        axes.minorticks_off()
+        axes.set_xlabel(f"{axes.get_xlabel()}\nThe scale is logarithmic beyond ±0.5")
     axes.grid(False, axis="y")
     axes.grid(True, axis="x")
     axes.tick_params(left=False)
@@ -209,6 +246,7 @@ def _key(text: str, marker: str, colour: str, face: str | None = None) -> Line2D
 
 
 def _legend(figure: Figure, keys: Sequence[Artist]) -> None:
-    columns = len(keys) if len(keys) <= 8 else -(-len(keys) // 2)
+    letters = sum(len(str(key.get_label())) + 7 for key in keys)  # 7 for the mark and the spaces
+    columns = len(keys) if letters <= 122 else -(-len(keys) // 2)
     figure.align_ylabels()
     figure.legend(handles=keys, loc="outside upper center", ncols=columns)

@@ -6,12 +6,13 @@ import pandas as pd
 from IPython.display import Markdown
 
 from cama.search.settings import PAPER_EVALUATIONS, Settings
-from cama.study.analysis import claims, measures, statistics, tables
+from cama.study.analysis import claims, measures, sensitivity, statistics, tables
 from cama.study.analysis.outputs import escape, markdown_table
-from cama.study.analysis.published import NAMES
+from cama.study.analysis.published import COMPARISONS, NAMES, published_costs
 from cama.study.analysis.runs import label
 
 PAPER_RUNS = 30
+NO_CHANGES = "Too few runs with changed settings are stored to say."
 
 
 def _listed(items: Iterable[str]) -> str:
@@ -66,10 +67,11 @@ def gaps(data: pd.DataFrame) -> Markdown:
     for column, name in (("min_gap", "minimum"), ("mean_gap", "average")):
         table = measures.wide(data, column).dropna()
         means = _listed(f"{tables.number(v)}% for {NAMES[k]}" for k, v in table.mean().items())
-        sentences.append(f"Over {_counted(len(table), 'instance')}, the {name} gap is {means}.")
+        scope = f"Averaged over {_counted(len(table), 'instance')}"
+        sentences.append(f"{scope}, the {name} gap is {means}.")
     solved = (measures.wide(data, "min_gap") <= 0).sum()
     counts = _listed(f"by {NAMES[name]} on {count}" for name, count in solved.items())
-    return Markdown(" ".join([*sentences, f"The reference cost is reached {counts}."]))
+    return Markdown(" ".join([*sentences, f"A zero gap is reached {counts}."]))
 
 
 def times(runs: pd.DataFrame, variants: Sequence[str]) -> Markdown:
@@ -86,16 +88,19 @@ def times(runs: pd.DataFrame, variants: Sequence[str]) -> Markdown:
         rows.append((NAMES[name], _span(1000 * means, ",.1f"), *relative, failures))
     columns = [
         "Algorithm",
-        "Mean time (ms)",
+        "Mean CPU time (ms)",
         "Time / CAMA's",
         "Evaluations / CAMA's",
         "Failed runs",
     ]
+    cama = measures.select(runs, variants=["cama"]).groupby("instance")
+    set_up = 100 * cama.cpu_to_first.mean() / cama.cpu_to_target.mean()
     return Markdown(
         f"{markdown_table(pd.DataFrame(rows, columns=columns)).data}\n\n"
-        "Ratios are geometric means over the instances, with 95% intervals. "
-        f"In {100 * runs.started_within.mean():.0f}% of these runs the first population was "
-        "already within 5%; the time of such a run says little about its choice of memes."
+        "Ratios are geometric means over the instances, with 95% intervals. Times include the "
+        f"set-up that all the algorithms share, which is {_span(set_up)}% of CAMA's time and pulls "
+        "the ratios towards 1. The first population was already within 5% in "
+        f"{runs.started_within.sum():,} of these {_counted(len(runs), 'run')}."
     )
 
 
@@ -131,33 +136,102 @@ def literature(runs: pd.DataFrame, gaps: pd.DataFrame) -> Markdown:
 
 
 def tally(verdicts: pd.DataFrame) -> Markdown:
+    """The paper's own claims, apart from the one that we added."""
     kinds = (claims.REPRODUCED, claims.PARTLY, claims.NOT_REPRODUCED, claims.NO_DATA)
-    counts = verdicts.verdict.value_counts()
+    counts = verdicts.verdict.drop("learning").value_counts()
     parts = ", ".join(f"{counts[kind]} {kind}" for kind in kinds if kind in counts)
-    return Markdown(f"Of {len(verdicts)} claims: **{parts}**.")
+    return Markdown(
+        f"The paper's {counts.sum()} claims: **{parts}**. Its untested premise, that learned "
+        f"memeplexes beat random ones: **{verdicts.verdict['learning']}**."
+    )
 
 
 def short_verdict(runs: pd.DataFrame, verdicts: pd.DataFrame) -> str:
     """The form that the README shows."""
     table = markdown_table(tables.verdicts(verdicts, ["claim", "paper", "ours", "verdict"]))
-    return f"{basis(runs).data} {tally(verdicts).data}\n\n{table.data}"
+    missing = dict.fromkeys(
+        name
+        for comparison in COMPARISONS
+        for name in comparison.algorithms
+        if not published_costs().get(name, pd.Series()).filter(comparison.instances).count()
+    )
+    return (
+        f"{tally(verdicts).data}\n\n{basis(runs).data}\n\n{table.data}\n\n"
+        "Our times are CPU times, and brackets hold 95% intervals. Random is our control: CAMA "
+        f"without the learning. We lack the published costs of {_listed(missing)}."
+    )
+
+
+def _direction(excess: statistics.Estimate) -> str:
+    """How an algorithm ends, given its gap minus another's."""
+    if pd.isna(excess.low):
+        return "has too few runs to be compared with"
+    if excess.low <= 0 <= excess.high:
+        return "cannot be told apart from"
+    return "ends **worse** than" if excess.low > 0 else "ends **better** than"
+
+
+def learning(runs: pd.DataFrame) -> Markdown:
+    """The answer in plain words, whichever way it falls."""
+    excess = measures.gap_excess(runs, "random")
+    lengths = measures.per_instance(runs, "memeplex_length", "mean", ["cama", "random"]).mean()
+    return Markdown(
+        f"On these instances Random {_direction(excess)} CAMA: its mean gap minus CAMA's is "
+        f"{excess:+.3f} percentage points. Its memeplexes hold "
+        f"{tables.number(lengths['random'], '.1f')} memes on average, and CAMA's "
+        f"{tables.number(lengths['cama'], '.1f')}."
+    )
+
+
+def changed_basis(runs: pd.DataFrame) -> Markdown:
+    """What the sensitivity study stands on."""
+    changed = sensitivity.changed_runs(runs)
+    if changed.empty:
+        return Markdown("**No runs with changed settings are stored**, so what follows is empty.")
+    counts = changed.groupby(["instance", "variant"]).size().unstack(fill_value=0).stack()
+    return Markdown(
+        f"This stands on **{_counted(len(changed), 'run')}** with changed settings: "
+        f"{_span(counts)} for each of {_counted(changed.variant.nunique(), 'variant')} on "
+        f"{_listed(map(label, changed.instance.unique()))}."
+    )
+
+
+def ablations(table: pd.DataFrame) -> Markdown:
+    """From `sensitivity.effects`: CAMA without one half of its credit."""
+    sentences = []
+    for change, lacking in (("beta = 0", "synergy"), ("alpha = 0", "individual credit")):
+        for row in table[(table.change == change) & (table.algorithm == "cama")].itertuples():
+            excess = statistics.Estimate(row.gap_change, row.low, row.high)
+            sentences.append(
+                f"Without {lacking} (`{change}`), CAMA {_direction(excess)} the full algorithm: "
+                f"the mean gap changes by {excess:+.3f} points over {_counted(row.runs, 'run')}."
+            )
+    return Markdown("\n\n".join(sentences) or NO_CHANGES)
 
 
 def effects(table: pd.DataFrame) -> Markdown:
     """From `sensitivity.effects`: which changes move CAMA's gap beyond chance."""
-    own = table[table.algorithm == "cama"]
-    worse, better = own.change[own.low > 0], own.change[own.high < 0]
+    own = table[(table.algorithm == "cama") & table.low.notna()]
+    if own.empty:
+        return Markdown(NO_CHANGES)
+    worse, better = (
+        "; ".join(f"`{name}`" for name in own.change[chosen]) or "none"
+        for chosen in (own.low > 0, own.high < 0)
+    )
     return Markdown(
-        f"Of {_counted(len(own), 'change')} to CAMA, these make it worse by their 95% intervals: "
-        f"{_listed(worse)}. These make it better: {_listed(better)}. The intervals are not "
+        f"Of {_counted(len(own), 'change')} to CAMA, these make it **worse** by their 95% "
+        f"intervals: {worse}.\n\nThese make it **better**: {better}.\n\nThe intervals are not "
         "corrected for their number, so expect one in twenty to exclude zero by chance."
     )
 
 
 def dependence(changes: pd.DataFrame) -> Markdown:
     """From `sensitivity.verdict_changes`."""
-    moved = changes.key[changes.before != changes.after]
+    if changes.empty:
+        return Markdown(NO_CHANGES)
+    keys = set(changes.key[changes.depends])
+    named = "".join(f"\n- {claim.statement}" for key, claim in claims.CLAIMS.items() if key in keys)
     return Markdown(
-        f"**{moved.nunique()} of the {changes.key.nunique()} verdicts that these runs can test "
-        f"move under at least one change.**\n\n{markdown_table(tables.dependence(changes)).data}"
+        f"**Verdicts that depend on our reading: {len(keys)} of the {changes.key.nunique()} that "
+        f"these runs can test.**\n{named}\n\n{markdown_table(tables.dependence(changes)).data}"
     )

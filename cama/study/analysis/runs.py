@@ -30,7 +30,7 @@ def runs_frame(records: Iterable[Record]) -> pd.DataFrame:
         ),
     )
     if not records:
-        raise CamaError("no runs of these instances and algorithms are stored yet")
+        raise CamaError("no runs of these instances and algorithms are stored; see make runs")
     lowest: dict[str, float] = {}
     for run in records:
         lowest[run["instance"]] = min(run["cost"], lowest.get(run["instance"], math.inf))
@@ -61,6 +61,7 @@ def _row(run: Record, reference: float) -> dict[str, Any]:
         "success": hit is not None,
         "started_within": (statistics.get("first_population_cost") or math.inf) <= target,
         "cpu_seconds": run["cpu_seconds"],
+        "cpu_to_first": next(iter(trace["cpu_seconds"]), math.nan),
         "cpu_to_target": run["cpu_seconds"] if hit is None else trace["cpu_seconds"][hit],
         "evaluations_to_target": run["evaluations"] if hit is None else trace["evaluations"][hit],
         "memeplex_length": statistics.get("mean_memeplex_length") or math.nan,

@@ -4,27 +4,49 @@ A variant labelled CHANGE or CHANGE/ALGORITHM is compared with the runs labelled
 algorithm's plain name.
 """
 
+from functools import cache
+from typing import NamedTuple
+
 import pandas as pd
 
 from cama.study.analysis import measures, statistics
-from cama.study.analysis.claims import CLAIMS, NO_DATA
-from cama.study.analysis.published import NAMES
+from cama.study.analysis.claims import CLAIMS, NO_DATA, NOT_REPRODUCED, PARTLY, REPRODUCED, Finding
+from cama.study.analysis.published import FIVE, NAMES
+
+_LEARNING = (
+    *("gamma", "alpha", "beta", "initial_weight", "weight_floor"),
+    *("effort", "acceptance_scale", "synergy_pairs"),
+)
+# The algorithms on which a setting acts. Any other is taken to act on all five.
+REACH = dict.fromkeys(_LEARNING, ("cama",)) | {"activation": ("cama", "random")}
 
 
-def _changes(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The runs of each change, under a name that spells out what differs from the reference."""
-    plain = runs.variant == runs.algorithm
-    references = runs[plain].drop_duplicates("algorithm").set_index("algorithm")
-    changed = runs[~plain & runs.algorithm.isin(references.index)]
-    changes = {}
-    for label, group in changed.groupby(changed.variant.str.partition("/")[0]):
+class Change(NamedTuple):
+    name: str  # spells out what differs from the reference
+    reach: frozenset[str]
+    runs: pd.DataFrame
+
+
+def changed_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs.variant != runs.algorithm]
+
+
+def _changes(runs: pd.DataFrame) -> list[Change]:
+    plain = runs[runs.variant == runs.algorithm]
+    references = plain.drop_duplicates("algorithm").set_index("algorithm")
+    changed = changed_runs(runs[runs.algorithm.isin(references.index)])
+    changes: list[Change] = []
+    for label, group in changed.groupby(changed.variant.map(lambda name: name.partition("/")[0])):
         run = group.iloc[0]
         reference = references.loc[run.algorithm]
         before, after = ({**each.settings, "evaluations": each.budget} for each in (reference, run))
-        differences = [_assignment(key, v) for key, v in after.items() if before.get(key) != v]
-        name = ", ".join(differences) or f"{label} (no change)"
-        changes[f"{name} ({label})" if name in changes else name] = group
-    return dict(sorted(changes.items(), key=lambda item: (item[1].algorithm.nunique(), item[0])))
+        differing = [key for key in after if before.get(key) != after[key]]
+        name = ", ".join(_assignment(key, after[key]) for key in differing) or "no change"
+        if not differing or any(name == change.name for change in changes):
+            name = f"{name} ({label})"
+        reach = frozenset(algorithm for key in differing for algorithm in REACH.get(key, FIVE))
+        changes.append(Change(name, reach, group))
+    return sorted(changes, key=lambda c: (c.runs.algorithm.nunique(), len(c.reach), c.name))
 
 
 def _assignment(key: str, value: object) -> str:
@@ -34,10 +56,11 @@ def _assignment(key: str, value: object) -> str:
 def effects(runs: pd.DataFrame) -> pd.DataFrame:
     """A row per change and algorithm, against that algorithm on the same instances and seeds."""
     rows = []
-    for change, group in _changes(runs).items():
+    for change, _, group in _changes(runs):
         for algorithm in (name for name in NAMES if name in set(group.algorithm)):
-            own = group[group.algorithm == algorithm].assign(variant="changed")
-            pair = pd.concat([own, _same_cases(runs[runs.variant == algorithm], own)])
+            reference = _same_cases(runs[runs.variant == algorithm], group)
+            own = _same_cases(group[group.algorithm == algorithm], reference)
+            pair = pd.concat([own.assign(variant="changed"), _same_cases(reference, own)])
             excess = measures.gap_excess(pair, "changed", algorithm)
             ratios = measures.time_ratios(pair, "changed", algorithm, "cpu_seconds")
             cpu_ratio = statistics.ratio_estimate(ratios).value
@@ -50,24 +73,57 @@ def effects(runs: pd.DataFrame) -> pd.DataFrame:
 def verdict_changes(runs: pd.DataFrame) -> pd.DataFrame:
     """Each verdict that a change could move, before and after, on the same instances and seeds.
 
-    The changed runs replace their algorithms' own. A claim is left out if none of its algorithms
-    was changed, or if the change reaches one of its algorithms that was not rerun.
+    A claim is judged only if the change was run for each of its algorithms that it acts on:
+    CAMA on one engine against a rival on another would test nothing that the paper says.
+    `other_seeds` holds the verdicts on further sets of as many seeds, with nothing changed, and
+    `depends` says that the change gave a verdict outside the range of all the unchanged sets.
     """
+    plain = runs[runs.variant == runs.algorithm]
+
+    @cache
+    def unchanged(key: str, cases: tuple[tuple[str, int], ...]) -> Finding:
+        chosen = pd.DataFrame(cases, columns=["instance", "seed"])
+        return CLAIMS[key].judge(_same_cases(plain, chosen))
+
     rows = []
-    for change, group in _changes(runs).items():
+    for change, reach, group in _changes(runs):
         rerun = set(group.algorithm)
-        cases = group[group.groupby(["instance", "seed"]).cost.transform("size") == len(rerun)]
-        before = _same_cases(runs[runs.variant == runs.algorithm], cases)
-        kept = before[~before.algorithm.isin(rerun)]
-        after = pd.concat([cases.assign(variant=cases.algorithm), kept])
+        complete = group.groupby(["instance", "seed"]).cost.transform("size") == len(rerun)
+        changed = _same_cases(group[complete], plain)
+        kept = _same_cases(plain[~plain.algorithm.isin(rerun)], changed)
+        after = pd.concat([changed.assign(variant=changed.algorithm), kept])
+        cases = tuple(sorted(set(zip(changed.instance, changed.seed, strict=True))))
         for key, claim in CLAIMS.items():
-            concerned = rerun.intersection(claim.algorithms)
-            if concerned and (len(rerun) == 1 or concerned == set(claim.algorithms)):
-                old, new = claim.judge(before), claim.judge(after)
-                if NO_DATA not in (old.verdict, new.verdict):
-                    rows.append((key, change, old.verdict, new.verdict, old.ours, new.ours))
-    columns = ["key", "change", "before", "after", "measured_before", "measured_after"]
-    return pd.DataFrame(rows, columns=columns)
+            concerned = reach.intersection(claim.algorithms)
+            if not (cases and concerned and concerned <= rerun):
+                continue
+            old, new = unchanged(key, cases), claim.judge(after)
+            if NO_DATA not in (old.verdict, new.verdict):
+                others = [unchanged(key, each).verdict for each in _on_other_seeds(cases, plain)]
+                depends = _outside(new.verdict, [old.verdict, *others])
+                verdicts = (old.verdict, new.verdict, ", ".join(others), depends)
+                rows.append((key, change, *verdicts, old.ours, new.ours))
+    columns = ["key", "change", "before", "after", "other_seeds", "depends"]
+    table = pd.DataFrame(rows, columns=[*columns, "measured_before", "measured_after"])
+    return table.astype({"depends": bool})
+
+
+def _outside(verdict: str, others: list[str]) -> bool:
+    grades = (NOT_REPRODUCED, PARTLY, REPRODUCED)
+    seen = [grades.index(other) for other in others if other != NO_DATA]
+    return not min(seen) <= grades.index(verdict) <= max(seen)
+
+
+def _on_other_seeds(
+    cases: tuple[tuple[str, int], ...], runs: pd.DataFrame
+) -> list[tuple[tuple[str, int], ...]]:
+    """The same cases on each further set of seeds that the runs can fill."""
+    used = sorted({seed for _, seed in cases})
+    spare = sorted(set(runs.seed) - set(used))
+    return [
+        tuple((instance, spare[start + used.index(seed)]) for instance, seed in cases)
+        for start in range(0, len(spare) - len(used) + 1, len(used))
+    ]
 
 
 def _same_cases(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:

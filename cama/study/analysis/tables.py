@@ -6,7 +6,7 @@ import pandas as pd
 
 from cama.study.analysis import measures, statistics
 from cama.study.analysis.claims import CLAIMS
-from cama.study.analysis.published import NAMES, paper_success_rates, paper_t_tests
+from cama.study.analysis.published import FIVE, NAMES, paper_success_rates, paper_t_tests
 from cama.study.analysis.runs import label
 from cama.study.analysis.statistics import LEVEL
 
@@ -80,11 +80,18 @@ def effect_sizes(runs: pd.DataFrame, rivals: Sequence[str]) -> pd.DataFrame:
             (NAMES[rival], excess, f"{p:.2g}", number(effect), *map("{:.2f}".format, ratios))
         )
     columns = ["Rival", "Mean gap minus CAMA's (points)", "Wilcoxon p", "Median A"]
-    return pd.DataFrame(rows, columns=[*columns, "Time to 5% / CAMA's", "Whole run / CAMA's"])
+    return pd.DataFrame(rows, columns=[*columns, "CPU time to 5% / CAMA's", "Whole run / CAMA's"])
 
 
 def gaps_by_set(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
     return _by_set(measures.gap_by_set(runs, variants).map("{:.2f}".format))
+
+
+def best_by_set(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
+    """The gap of each instance's best run, averaged over a set."""
+    best = measures.per_instance(runs, "gap", "min", variants)
+    sets = best.groupby(runs.groupby("instance").group.first(), sort=False)
+    return _by_set(sets.agg(lambda gaps: number(gaps.mean(skipna=False))))
 
 
 def rates_by_set(runs: pd.DataFrame, column: str, variants: Sequence[str]) -> pd.DataFrame:
@@ -141,23 +148,40 @@ def dependence(changes: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, claim in CLAIMS.items():
         if len(tried := changes[changes.key == key]):
+            before, other_seeds = tried.groupby(["before", "other_seeds"]).size().idxmax()
             moved = tried[tried.before != tried.after]
-            moves = moved.groupby(["before", "after"]).change.agg("; ".join)
-            text = " ".join(f"From {old} to {new}: {names}." for (old, new), names in moves.items())
-            usual = tried.before.mode()[0]
-            rows.append((claim.statement, usual, f"{len(moved)} of {len(tried)}", text or "none"))
-    return pd.DataFrame(rows, columns=["Claim", "On these instances", "Moved by", "Changes"])
+            names = moved.change.where(moved.depends, "(" + moved.change + ")")
+            moves = " ".join(
+                f"To {new}: {'; '.join(own)}." for new, own in names.groupby(moved.after)
+            )
+            rows.append(
+                (claim.statement, before, other_seeds or "n/a", len(tried), moves or "none")
+            )
+    columns = ["Claim", "Unchanged", "Unchanged, other seeds", "Changes tried", "Moves"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def engine_tuning(runs: pd.DataFrame) -> pd.DataFrame:
+    """The mean gap of each algorithm on each candidate engine, from labels ENGINE/ALGORITHM."""
+    runs = runs.assign(engine=runs.variant.str.partition("/")[0])
+    gaps, seconds = (
+        runs.pivot_table(column, "engine", "algorithm").reindex(columns=list(FIVE))
+        for column in ("gap", "cpu_seconds")
+    )
+    table = gaps.rename(columns=NAMES)
+    table["All five"] = gaps.mean(axis=1, skipna=False)
+    table["CPU seconds a run"] = seconds.mean(axis=1, skipna=False)
+    shown = table.map(number).assign(Runs=runs.groupby("engine").size())
+    return shown.reset_index(names="Engine")
 
 
 def tuning(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each algorithm: how many candidates were tried, and how far apart they came out."""
+    """Each algorithm's candidates, on the instances and seeds that all of them have run."""
     rows = []
     for name in (name for name in NAMES if name in set(runs.algorithm)):
         own = runs[runs.algorithm == name]
         table = own.pivot(index=["instance", "seed"], columns="variant", values="gap").dropna()
-        if len(table):
-            means = table.mean()
-            spread = map(number, (means.min(), means.median(), means.max()))
-            rows.append((NAMES[name], len(means), len(table), means.idxmin(), *spread))
-    columns = ["Algorithm", "Candidates", "Runs of each", "Best candidate", "Its mean gap (%)"]
-    return pd.DataFrame(rows, columns=[*columns, "Median's (%)", "Worst's (%)"])
+        means = table.mean().sort_values(kind="stable")
+        ranking = (f"{key.removesuffix(f'/{name}')}: {number(gap)}" for key, gap in means.items())
+        rows.append((NAMES[name], len(table), "; ".join(ranking)))
+    return pd.DataFrame(rows, columns=["Algorithm", "Runs of each", "Candidates by mean gap (%)"])

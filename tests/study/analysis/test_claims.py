@@ -1,6 +1,7 @@
 import pytest
 
-from cama.study.analysis import sensitivity, tables
+from cama.search.settings import Settings
+from cama.study.analysis import plots, prose, sensitivity, tables
 from cama.study.analysis.claims import CLAIMS, NO_DATA, NOT_REPRODUCED, PARTLY, REPRODUCED, verdicts
 from cama.study.analysis.published import FIVE, GOLDEN, TABLE_INSTANCES
 from cama.study.analysis.runs import runs_frame
@@ -78,4 +79,50 @@ def test_a_change_is_compared_with_its_own_algorithm_and_can_move_a_verdict(stud
     assert after["multimeme", "neighbours = 0"] == REPRODUCED
     assert ("sgma", "neighbours = 0") not in after  # SGMA did not run on that engine.
     row = tables.dependence(changes).set_index("Claim").loc[CLAIMS["multimeme"].statement]
-    assert list(row) == [REPRODUCED, "1 of 2", "From reproduced to not reproduced: gamma = 0.5."]
+    assert list(row) == [REPRODUCED, "n/a", 2, "To not reproduced: gamma = 0.5."]
+    assert f"- {CLAIMS['multimeme'].statement}" in prose.dependence(changes).data
+
+
+def test_cama_on_one_engine_is_never_judged_against_a_rival_on_another(study):
+    records = study(FEW, dict.fromkeys(FIVE, 2) | {"cama": 1})
+    records += study(FEW, {"engine/cama": 9}, settings={"neighbours": 0})
+    judged = set(sensitivity.verdict_changes(runs_frame(records)).key)
+    assert judged == {key for key, claim in CLAIMS.items() if claim.algorithms == ("cama",)}
+
+
+@pytest.mark.parametrize(("later_gap", "depends"), [(1, True), (3, False)])
+def test_a_move_that_other_seeds_give_too_is_not_blamed_on_the_change(study, later_gap, depends):
+    later = study(FEW, {"cama": later_gap, "multimeme": 2})
+    records = study(FEW, {"cama": 1, "multimeme": 2})
+    records += [run | {"seed": run["seed"] + 3} for run in later]
+    records += study(FEW, {"own/cama": 3}, settings={"gamma": 0.5})
+    changes = sensitivity.verdict_changes(runs_frame(records))
+    row = changes.set_index("key").loc["multimeme"]
+    assert (row.before, row.after, row.depends) == (REPRODUCED, NOT_REPRODUCED, depends)
+    assert ("(gamma = 0.5)" in tables.dependence(changes).Moves[0]) != depends
+
+
+def test_the_settings_with_a_known_reach_exist():
+    assert set(sensitivity.REACH) <= set(vars(Settings()))
+
+
+def test_a_study_that_has_not_started_is_reported_as_missing(study):
+    runs = runs_frame(study(FEW, {"cama": 1}))
+    effects = sensitivity.effects(runs)
+    assert "No runs" in prose.changed_basis(runs).data
+    assert "No runs" in plots.effects(effects).texts[0].get_text()
+    assert tables.effects(effects).empty
+    said = [prose.ablations(effects), prose.effects(effects)]
+    said.append(prose.dependence(sensitivity.verdict_changes(runs)))
+    assert {text.data for text in said} == {prose.NO_CHANGES}
+
+
+@pytest.mark.parametrize(
+    ("gap", "words"), [(1, "**better**"), (2, "cannot be told apart"), (3, "**worse**")]
+)
+def test_the_prose_follows_the_result(study, gap, words):
+    records = study(FEW, {"cama": 2, "random": gap})
+    assert words in prose.learning(runs_frame(records)).data
+    assert "too few runs" in prose.learning(runs_frame(r for r in records if r["seed"] == 1)).data
+    records = study(FEW, {"cama": 2}) + study(FEW, {"x/cama": gap}, settings={"beta": 0.0})
+    assert words in prose.ablations(sensitivity.effects(runs_frame(records))).data
