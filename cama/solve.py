@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from cama.plus import driver as plus
+from cama.plus.settings import PlusSettings
 from cama.problem.catalogue import best_known_target
 from cama.problem.checker import check
 from cama.problem.errors import CamaError
@@ -26,7 +28,7 @@ ALGORITHMS = ("plus", *PAPER_ALGORITHMS)
 
 def solve(
     instance: Any,
-    algorithm: str = "cama",
+    algorithm: str = "plus",
     *,
     seed: int = 1,
     evaluations: int | None = None,
@@ -58,17 +60,21 @@ def solve(
                 f"{algorithm} takes no warm start and one worker; use the algorithm plus"
             )
         paper.require_supported(instance, algorithm)
-    elif start is not None:
-        start = _checked_start(instance, start)
+    routes = None if start is None else _checked_start(instance, start)
 
     cpu_before = time.process_time()
     compile_seconds = compile_kernels(algorithm) if instance.customers else 0.0
     cpu_started += time.process_time() - cpu_before
-    with progress_bar(progress, algorithm) as show_progress:
+    label = f"{algorithm}, {budget.seconds:g} s" if budget.seconds < math.inf else algorithm
+    with progress_bar(progress, label) as show_progress:
         watch = Watch(budget, show_progress, started + compile_seconds, cpu_started)
         with watch.catching_interrupts():
             if not instance.customers:
                 outcome, watch.stopped_by = Outcome([], 0, None, {}), "trivial"
+            elif algorithm == "plus":
+                outcome = plus.run(
+                    instance, int(seed), PlusSettings(**chosen), watch, int(workers), routes
+                )
             else:
                 outcome = paper.run(instance, algorithm, int(seed), Settings(**chosen), watch)
     if outcome.routes is None:
@@ -99,19 +105,20 @@ def resolve_settings(algorithm: str, settings: Mapping[str, Any] | None = None) 
         raise CamaError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     if not isinstance(settings, Mapping | None):
         raise CamaError(f"settings must map names to values, not be {settings!r}")
-    return asdict(Settings.from_mapping(settings or {}))
+    kind = PlusSettings if algorithm == "plus" else Settings
+    return asdict(kind.from_mapping(settings or {}))
 
 
 def compile_kernels(algorithm: str) -> float:
     """Compile the algorithm's kernels, or load them from the cache; the seconds that it took."""
-    return paper.compile_kernels()
+    return (plus if algorithm == "plus" else paper).compile_kernels()
 
 
 def _require_whole(name: str, value: Any, low: int, high: int) -> None:
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Integral)
-        or not low <= value <= high
+        or not low <= int(value) <= high
     ):
         span = f"of at least {low}" if high == UNLIMITED else f"from {low} to {high}"
         raise CamaError(f"{name} must be a whole number {span}, not {value!r}")
@@ -130,7 +137,10 @@ def _budget(
     if seconds is not None and not (isinstance(seconds, numbers.Real) and 0 < seconds < math.inf):
         raise CamaError(f"seconds must be a positive number, not {seconds!r}")
     if evaluations is None and seconds is None and stagnation is None:
-        evaluations = PAPER_EVALUATIONS
+        if algorithm == "plus":
+            seconds = plus.default_seconds(instance.customers)
+        else:
+            evaluations = PAPER_EVALUATIONS
     target = -math.inf
     if algorithm != "plus" and instance.best_known is not None:
         target = best_known_target(instance.best_known)

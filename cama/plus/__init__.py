@@ -1,0 +1,1 @@
+"""CAMA+: annealed ruin and recreate, with memeplexes that a memetic network learns."""

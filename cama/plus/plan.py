@@ -1,0 +1,190 @@
+"""A solution that may be overloaded, with edits that cost constant time and can be undone.
+
+Each route is a ring through its own depot node, number n + route. A customer that is out of the
+plan belongs to the last route, which nothing can join.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cama.plus.terrain import Terrain, leg, unsigned
+from cama.search.jit import Record, inlined, kernel, record, records
+
+LOGS_PER_MOVE = 5  # three nodes on removal, two on insertion
+NODE = np.dtype(
+    [("leg_in", "f8"), ("leg_out", "f8")]
+    + [(name, "u4") for name in ("prev", "next", "route", "number")],
+    align=True,
+)
+ROUTE = np.dtype(
+    [("room", "f8"), ("slack", "f8")]  # capacity and time left; negative when exceeded
+    + [("load_price", "f8"), ("time_price", "f8")]  # penalty for each unit of excess
+    + [("toll", "f8")]  # infinite for a route that is closed, else zero
+    + [("visits", "i8"), ("edited_in", "i8"), ("number", "i8")]
+)
+SITE = np.dtype([("demand", "f8"), ("service", "f8"), ("from_depot", "f8")])
+
+
+class Plan(NamedTuple):
+    nodes: np.recarray
+    routes: np.recarray
+    sites: np.recarray
+    old_nodes: np.recarray  # the journal: records as they were before the current trial
+    old_routes: np.recarray
+    books: Record
+
+
+def new_plan(sites: np.recarray, route_slots: int) -> Plan:
+    nodes = records(len(sites) + route_slots, NODE)
+    routes = records(route_slots + 1, ROUTE)
+    nodes.number, routes.number = np.arange(len(nodes)), np.arange(len(routes))
+    routes.toll[-1] = np.inf
+    books = record(
+        cost=0.0,
+        violations=0,  # routes that exceed a limit
+        trial=1,
+        change=0.0,  # of the cost, in the current trial
+        logged_nodes=0,
+        logged_routes=0,
+    )
+    journal = records(2 * LOGS_PER_MOVE * len(sites), NODE)  # a trial moves each at most twice
+    return Plan(nodes, routes, sites, journal, records(len(routes), ROUTE), books)
+
+
+@inlined
+def absent(plan: Plan) -> int:
+    return len(plan.routes) - 1
+
+
+@inlined
+def log_route(plan: Plan, route: int) -> None:
+    if plan.routes[route].edited_in != plan.books.trial:
+        plan.old_routes[plan.books.logged_routes] = plan.routes[route]
+        plan.books.logged_routes += 1
+        plan.routes[route].edited_in = plan.books.trial
+
+
+@inlined
+def log_node(plan: Plan, node: int) -> None:
+    plan.old_nodes[unsigned(plan.books.logged_nodes)] = plan.nodes[node]
+    plan.books.logged_nodes += 1
+
+
+@inlined
+def account(plan: Plan, route: int, customer: int, sign: int, detour: float) -> None:
+    log_route(plan, route)
+    totals, site = plan.routes[route], plan.sites[customer]
+    totals.room -= sign * site.demand
+    totals.slack -= sign * (detour + site.service)
+    totals.visits += sign
+    plan.books.change += sign * detour
+
+
+@inlined
+def remove(terrain: Terrain, plan: Plan, number: int) -> None:
+    customer = unsigned(number)
+    node = plan.nodes[customer]
+    log_node(plan, customer)
+    log_node(plan, node.prev)
+    log_node(plan, node.next)
+    left, right = plan.nodes[node.prev], plan.nodes[node.next]
+    shortcut = leg(terrain, node.prev, node.next)
+    left.next, left.leg_out, right.prev, right.leg_in = node.next, shortcut, node.prev, shortcut
+    account(plan, node.route, customer, -1, node.leg_in + node.leg_out - shortcut)
+    node.route = absent(plan)
+
+
+@inlined
+def insert(terrain: Terrain, plan: Plan, number: int, after: int) -> None:
+    """Put back a customer that this trial removed, so that its old record is in the journal."""
+    customer = unsigned(number)
+    node, left = plan.nodes[customer], plan.nodes[unsigned(after)]
+    right = plan.nodes[left.next]
+    log_node(plan, left.number)
+    log_node(plan, right.number)
+    node.prev, node.next, node.route = left.number, right.number, left.route
+    node.leg_in, node.leg_out = leg(terrain, after, customer), leg(terrain, customer, right.number)
+    account(plan, node.route, customer, 1, node.leg_in + node.leg_out - left.leg_out)
+    left.next, left.leg_out, right.prev, right.leg_in = (
+        customer,
+        node.leg_in,
+        customer,
+        node.leg_out,
+    )
+
+
+@inlined
+def excess(amount: float) -> float:
+    return amount if amount > 0.0 else 0.0  # one instruction, where max() also looks for NaN
+
+
+@inlined
+def penalty(route: Record) -> float:
+    return route.load_price * excess(-route.room) + route.time_price * excess(-route.slack)
+
+
+@inlined
+def is_violated(route: Record) -> bool:
+    return (route.room < 0) | (route.slack < 0)
+
+
+@inlined
+def penalised_change(plan: Plan) -> float:
+    change = plan.books.change
+    for old in plan.old_routes[: plan.books.logged_routes]:
+        change += penalty(plan.routes[old.number]) - penalty(old)
+    return change
+
+
+@inlined
+def close_trial(plan: Plan) -> None:
+    books = plan.books
+    books.trial += 1
+    books.change, books.logged_nodes, books.logged_routes = 0.0, 0, 0
+
+
+@inlined
+def commit(plan: Plan) -> None:
+    plan.books.cost += plan.books.change
+    for old in plan.old_routes[: plan.books.logged_routes]:
+        plan.books.violations += int(is_violated(plan.routes[old.number])) - int(is_violated(old))
+    close_trial(plan)
+
+
+@inlined
+def undo(plan: Plan) -> None:
+    for index in range(plan.books.logged_nodes - 1, -1, -1):
+        old = plan.old_nodes[unsigned(index)]
+        plan.nodes[old.number] = old
+    for old in plan.old_routes[: plan.books.logged_routes]:
+        plan.routes[old.number] = old
+    close_trial(plan)
+
+
+@kernel
+def lay_out(terrain: Terrain, plan: Plan, following: np.ndarray) -> None:
+    """Make the plan from each node's successor. Customers that no depot leads to are absent."""
+    customers, books = len(plan.sites), plan.books
+    books.cost, books.violations = 0.0, 0
+    for customer in plan.nodes[:customers]:
+        customer.route = absent(plan)
+    for route in plan.routes[:-1]:
+        load = length = service = 0.0
+        node, route.visits = plan.nodes[customers + route.number], 0
+        while True:
+            successor = plan.nodes[following[node.number]]
+            node.next, node.route, successor.prev = successor.number, route.number, node.number
+            node.leg_out = successor.leg_in = leg(terrain, node.number, successor.number)
+            length += node.leg_out
+            node = successor
+            if node.number >= customers:
+                break
+            load += plan.sites[node.number].demand
+            service += plan.sites[node.number].service
+            route.visits += 1
+        route.room = terrain.facts.load_limit - load
+        route.slack = terrain.facts.time_limit - length - service
+        route.edited_in = 0
+        books.cost += length
+        books.violations += is_violated(route)

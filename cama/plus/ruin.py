@@ -1,0 +1,193 @@
+"""Memes that take a plan apart: string removal (Christiaens and Vanden Berghe 2020), and a
+tail exchange or reversal that the removal and reinsertion around it then mend."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cama.plus.plan import Plan, absent, insert, remove
+from cama.plus.terrain import Terrain, leg, signed, unsigned
+from cama.search.jit import Record, inlined, kernel, record
+from cama.search.rng import below, uniform
+
+
+class Ruin(NamedTuple):
+    removed: float  # customers, on average
+    longest: float  # string
+    split_rate: float  # how often a string spares some customers in its midst
+    most_spared: float
+    reconnects: int  # attempts at a tail exchange or reversal beforehand
+
+
+RUINS = {
+    "strings": Ruin(10, 10, 0.5, 3, 0),
+    "split strings": Ruin(10, 10, 1.0, 100, 0),
+    "long strings": Ruin(15, 30, 0.5, 3, 0),
+    "reconnection, short strings": Ruin(7, 7, 0.3, 3, 6),
+    "reconnection, strings": Ruin(10, 10, 0.5, 3, 6),
+}
+RUIN = np.dtype([(name, "f8") for name in Ruin._fields])
+
+
+class Bench(NamedTuple):
+    """What one trial has taken out, and where else than beside a neighbour it may go back."""
+
+    removed: np.ndarray
+    keys: np.ndarray  # scratch for sorting them
+    anchors: np.ndarray
+    counts: Record
+
+
+def new_bench(customers: int) -> Bench:
+    numbers = np.zeros(customers + 256, np.uint32)
+    counts = record(removed=0, anchors=0, spare_route=0)
+    return Bench(numbers, np.zeros(len(numbers)), numbers.copy(), counts)
+
+
+@inlined
+def add_anchor(bench: Bench, node: int) -> None:
+    bench.anchors[bench.counts.anchors] = node
+    bench.counts.anchors += 1
+
+
+@inlined
+def neighbour(plan: Plan, node: int, forward: bool) -> int:
+    links = plan.nodes[unsigned(node)]
+    return signed(links.next if forward else links.prev)
+
+
+@inlined
+def remove_string(
+    terrain: Terrain,
+    plan: Plan,
+    bench: Bench,
+    through: int,
+    length: int,
+    kept: int,
+    rng: np.ndarray,
+) -> None:
+    """Remove `length` customers in a row around one, sparing `kept` in their midst."""
+    customers, route = len(plan.sites), plan.nodes[through].route
+    first = last = through
+    behind = below(rng, length + kept)
+    for grown in range(length + kept - 1):
+        before, after = neighbour(plan, first, False), neighbour(plan, last, True)
+        if after >= customers or (grown < behind and before < customers):
+            first = before
+        else:
+            last = after
+    add_anchor(bench, customers + route)
+    if neighbour(plan, first, False) < customers:
+        add_anchor(bench, neighbour(plan, first, False))
+    spared_from = 1 + below(rng, length - 1)
+    for index in range(length + kept):
+        customer, first = first, neighbour(plan, first, True)
+        if not spared_from <= index < spared_from + kept:
+            remove(terrain, plan, customer)
+            bench.removed[bench.counts.removed] = customer
+            bench.counts.removed += 1
+
+
+@inlined
+def remove_strings(
+    terrain: Terrain,
+    plan: Plan,
+    bench: Bench,
+    seed: int,
+    ruin: Record,
+    mean_visits: float,
+    rng: np.ndarray,
+) -> None:
+    """Remove a string from each of the routes nearest to the seed."""
+    longest = min(ruin.longest, mean_visits)
+    strings = 1 + int(uniform(rng) * max(4 * ruin.removed / (1 + longest) - 1, 1.0))
+    customers, first_anchor = len(plan.sites), bench.counts.anchors
+    for rank in range(-1, terrain.near.shape[1]):
+        customer = seed if rank < 0 else signed(terrain.near[seed, rank])
+        route = plan.nodes[customer].route
+        taken = route == absent(plan)
+        for anchor in bench.anchors[first_anchor : bench.counts.anchors]:
+            taken |= anchor == customers + route
+        if taken:
+            continue
+        visits = plan.routes[route].visits
+        length, kept = min(1 + int(uniform(rng) * min(visits, longest)), visits), 0
+        if 1 < length < visits and uniform(rng) < ruin.split_rate:
+            kept = 1 + int(uniform(rng) * min(visits - length, ruin.most_spared))
+        remove_string(terrain, plan, bench, customer, length, kept, rng)
+        strings -= 1
+        if not strings:
+            return
+
+
+@inlined
+def load_onward(plan: Plan, node: int, forward: bool) -> float:
+    load = 0.0
+    while node < len(plan.sites):
+        load += plan.sites[unsigned(node)].demand
+        node = neighbour(plan, node, forward)
+    return load
+
+
+@kernel
+def lift(
+    terrain: Terrain, plan: Plan, out: np.ndarray, at: int, node: int, stop: int, forward: bool
+) -> int:
+    """Move the customers from `node` to just before `stop`, or the depot, into out[at:]."""
+    while node != stop and node < len(plan.sites):
+        out[at] = node
+        node = neighbour(plan, node, forward)
+        remove(terrain, plan, out[at])
+        at += 1
+    return at
+
+
+@kernel
+def lay(terrain: Terrain, plan: Plan, customers: np.ndarray, node: int, forward: bool) -> None:
+    """Put the customers back in a row that leads away from `node`."""
+    for customer in customers:
+        insert(terrain, plan, customer, node if forward else neighbour(plan, node, False))
+        node = signed(customer)
+
+
+@kernel
+def reconnect(
+    terrain: Terrain,
+    plan: Plan,
+    bench: Bench,
+    seed: int,
+    most_excess: float,
+    most_detour: float,
+    rng: np.ndarray,
+) -> bool:
+    """Join the seed to a neighbour by a tail exchange or a reversal, unless that is hopeless."""
+    if not terrain.near.shape[1]:
+        return False
+    other = signed(terrain.near[seed, below(rng, min(terrain.near.shape[1], 10))])
+    route, other_route = plan.nodes[seed].route, plan.nodes[other].route
+    forward = uniform(rng) < 0.5
+    other_forward = not forward if route == other_route else uniform(rng) < 0.5
+    after, before = neighbour(plan, seed, forward), neighbour(plan, other, not other_forward)
+    if other_route == absent(plan) or after == other or before == seed:
+        return False
+    detour = leg(terrain, seed, other) + leg(terrain, before, after)
+    if detour - leg(terrain, seed, after) - leg(terrain, before, other) > most_detour:
+        return False
+    lifted = bench.removed
+    if route == other_route:
+        node = after
+        while node != other and node < len(plan.sites):
+            node = neighbour(plan, node, forward)
+        if node != other:
+            return False
+        count = lift(terrain, plan, lifted, 0, other, seed, not forward)
+        lay(terrain, plan, lifted[:count], seed, forward)
+        return True
+    gained = load_onward(plan, other, other_forward) - load_onward(plan, after, forward)
+    if max(gained - plan.routes[route].room, -gained - plan.routes[other_route].room) > most_excess:
+        return False
+    given = lift(terrain, plan, lifted, 0, after, -1, forward)
+    count = lift(terrain, plan, lifted, given, other, -1, other_forward)
+    lay(terrain, plan, lifted[given:count], seed, forward)
+    lay(terrain, plan, lifted[:given], before, other_forward)
+    return True

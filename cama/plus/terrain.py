@@ -1,0 +1,139 @@
+"""The instance as CAMA+ sees it: legs without a full matrix, and each customer's neighbours.
+
+Customers are renumbered 0..n-1 so that near ones are near in memory. Any number from n on is the
+depot, because every route has a depot node of its own.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cama.problem.distances import EARTH_RADIUS_KM, geo_degrees
+from cama.problem.instance import Instance
+from cama.search.jit import Record, inlined, kernel, record
+
+MATRIX_CUSTOMERS = 2500  # beyond this, computing a leg is faster than fetching it
+NEIGHBOURS = 64
+EUCLIDEAN, TABLE, MANHATTAN, MAXIMUM, ATT, GREAT_CIRCLE, GEO = range(7)
+FORMULAS = {"MAN": MANHATTAN, "MAX": MAXIMUM, "ATT": ATT, "GRE": GREAT_CIRCLE, "GEO": GEO}
+
+# Casts for kernels. An unsigned index spares numba its check for negative ones.
+signed: Any = np.int64
+unsigned: Any = np.uint32
+
+
+class Terrain(NamedTuple):
+    matrix: np.ndarray  # empty when legs are computed
+    points: np.ndarray
+    near: np.ndarray  # nearest first
+    facts: Record
+
+
+def survey(instance: Instance) -> tuple[Terrain, np.ndarray]:
+    """The terrain, and the instance's row for each of its numbers."""
+    count = instance.customers
+    rows = np.append(_along_a_z_curve(instance) + 1, 0)
+    width = min(NEIGHBOURS, count - 1)
+    matrix, points, no_road = np.zeros((0, 0)), np.zeros((0, 3)), math.inf
+    if instance.matrix is not None or count <= MATRIX_CUSTOMERS:
+        formula, matrix = TABLE, instance.distance_matrix()[np.ix_(rows, rows)]
+        np.fill_diagonal(matrix, 0)
+        missing = np.isinf(matrix)
+        if missing.any():  # dearer than any solution that keeps to the roads
+            no_road = 4 * (count + 1) * (float(matrix.max(where=~missing, initial=0)) or 1.0)
+            matrix[missing] = no_road
+        near = _nearest_in_matrix(matrix[:count, :count], width)
+    else:
+        formula = FORMULAS.get(instance.metric[:3], EUCLIDEAN)
+        points = _points_in_space(instance)[rows]
+        near = _nearest_in_space(points[:count], width)
+    facts = record(
+        customers=count,
+        formula=formula,
+        round_nearest=instance.rounding == "nearest",
+        round_up=instance.rounding == "up",
+        symmetric=instance.symmetric,
+        no_road=no_road,
+        # Half of the checker's tolerance, so that sums taken in another order still pass.
+        load_limit=float(instance.capacity + instance.load_limit) / 2,
+        time_limit=float(instance.max_route_length + instance.length_limit) / 2,
+    )
+    near = np.ascontiguousarray(near, np.uint32)
+    return Terrain(np.ascontiguousarray(matrix), points, near, facts), rows
+
+
+def _along_a_z_curve(instance: Instance) -> np.ndarray:
+    if instance.coordinates is None:
+        return np.arange(instance.customers)
+    plane = instance.coordinates[1:, :2] - instance.coordinates[1:, :2].min(axis=0)
+    x, y = (plane / (plane.max() or 1) * 0xFFFF).astype(np.int64).T
+    key = sum((x >> bit & 1) << 2 * bit | (y >> bit & 1) << 2 * bit + 1 for bit in range(16))
+    return np.argsort(key, kind="stable")
+
+
+def _points_in_space(instance: Instance) -> np.ndarray:
+    """Three coordinates a place; latitudes and longitudes go onto the unit sphere."""
+    places = instance.coordinates
+    assert places is not None
+    if instance.metric not in ("GEO", "GREAT_CIRCLE"):
+        return np.pad(places, ((0, 0), (0, 3 - places.shape[1])))
+    geo = instance.metric == "GEO"
+    north, east = (3.141592 * geo_degrees(places) / 180 if geo else np.radians(places)).T
+    ring = np.cos(north)
+    return np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])
+
+
+def _nearest_in_matrix(matrix: np.ndarray, width: int) -> np.ndarray:
+    near = np.empty((len(matrix), width), np.uint32)
+    for customer in range(len(matrix)):
+        apart = np.minimum(matrix[customer], matrix[:, customer])
+        apart[customer] = -1
+        close = np.flatnonzero(apart <= np.partition(apart, width)[width])
+        near[customer] = close[np.argsort(apart[close], kind="stable")[1 : width + 1]]
+    return near
+
+
+def _nearest_in_space(points: np.ndarray, width: int) -> np.ndarray:
+    from scipy.spatial import KDTree
+
+    near = KDTree(points).query(points, list(range(1, width + 2)))[1]
+    # Among equal points a customer need not be listed first, or at all.
+    own = near == np.arange(len(points))[:, None]
+    own[~own.any(axis=1), -1] = True
+    return near[~own].reshape(len(points), width)
+
+
+@kernel
+def unusual_leg(formula: int, x: float, y: float, z: float) -> float:
+    if formula == MANHATTAN:
+        return abs(x) + abs(y) + abs(z)
+    if formula == MAXIMUM:
+        return max(abs(x), abs(y), abs(z))
+    squared = x * x + y * y + z * z
+    if formula == ATT:
+        return math.sqrt(squared / 10)
+    angle = 2 * math.asin(min(math.sqrt(squared) / 2, 1.0))
+    return EARTH_RADIUS_KM * angle if formula == GREAT_CIRCLE else np.floor(6378.388 * angle + 1)
+
+
+@inlined
+def tabled_leg(terrain: Terrain, customer: int, node: int) -> float:
+    return terrain.matrix[customer, min(unsigned(node), unsigned(len(terrain.near)))]
+
+
+@inlined
+def leg(terrain: Terrain, origin: int, destination: int) -> float:
+    facts, points = terrain.facts, terrain.points
+    depot = unsigned(facts.customers)
+    a, b = min(unsigned(origin), depot), min(unsigned(destination), depot)
+    if facts.formula == TABLE:
+        return terrain.matrix[a, b]
+    x, y, z = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1], points[a, 2] - points[b, 2]
+    if facts.formula == EUCLIDEAN:
+        length = math.sqrt(x * x + y * y + z * z)
+    else:
+        length = 0.0 if a == b else unusual_leg(facts.formula, x, y, z)
+    if facts.round_nearest:
+        return np.floor(length + 0.5)
+    return np.ceil(length) if facts.round_up else length
