@@ -22,7 +22,12 @@ Record = Any  # one row of a record array; kernels change it in place
 
 # Kernels never allocate, so reference counting, which would dominate their calls, is off.
 # No fastmath: a seed must replay on any processor.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "nogil": True,
+}
 
 
 def kernel(function: Function) -> Function:

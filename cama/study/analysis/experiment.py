@@ -29,6 +29,11 @@ def refuse_unknown(names: Iterable[str], known: Sequence[str] = PROTOCOL + SETTI
             raise CamaError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
 
 
+def require_known(history: Sequence[str], *parameters: str) -> None:
+    """Refuse any other parameter that papermill put into the notebook's input history."""
+    refuse_unknown(_injected_names(history), parameters)
+
+
 def rerun_folder(notebook: str, parameters: Mapping[str, Any]) -> Path:
     """A folder of its own for each choice of parameters, so that an interrupted rerun resumes."""
     chosen = sorted((name, str(value)) for name, value in parameters.items())
@@ -76,7 +81,7 @@ class Experiment:
         """The runs with changed settings, if any, and the main study's on the same instances."""
         if self.is_rerun:
             return runs_frame(self._rerun("sensitivity", algorithms=ALGORITHMS))
-        instances = _definition("sensitivity")["instances"]
+        instances = definition("sensitivity")["instances"]
         unchanged = [run for run in stored("paper") if run["instance"] in instances]
         return runs_frame(stored("sensitivity") + unchanged)
 
@@ -85,7 +90,7 @@ class Experiment:
         from cama.study.plan import plan_study
         from cama.study.runner import run_study
 
-        table = _definition(name)
+        table = definition(name)
         table |= {**scope, **self.overrides, "output": self.folder / "runs" / name}
         table["settings"] = table.get("settings", {}) | self.settings
         for variant in table.get("variants", {}).values():
@@ -105,7 +110,7 @@ def stored(study: str) -> list[Record]:
     return read_runs(folder) if folder.exists() else []
 
 
-def _definition(study: str) -> dict[str, Any]:
+def definition(study: str) -> dict[str, Any]:
     return tomllib.loads((DATA / "studies" / f"{study}.toml").read_text(encoding="utf-8"))
 
 

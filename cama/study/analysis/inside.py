@@ -4,7 +4,6 @@ All but the crossover come from the main loop itself, which is already compiled:
 under rules that leave only the step of interest, or repeats a run and stops it in mid-course.
 """
 
-from collections.abc import Sequence
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
@@ -22,7 +21,6 @@ from cama.search.memes import MEME_NAMES
 from cama.search.moves import MERGE
 from cama.search.routes import MOVES, Solution, new_problem, route_lists
 from cama.search.settings import Settings
-from cama.study.analysis.experiment import _injected_names, refuse_unknown
 
 Routes = list[list[int]]
 Leg = tuple[int, int]
@@ -81,11 +79,6 @@ class Life(NamedTuple):
     first_cost: float
     steps: pd.DataFrame  # one row an activation
     synergy_gains: list[float]  # from each member to the next
-
-
-def require_known(history: Sequence[str], *parameters: str) -> None:
-    """Refuse any other parameter that papermill put into the notebook's input history."""
-    refuse_unknown(_injected_names(history), parameters)
 
 
 def legs(routes: Routes) -> set[Leg]:

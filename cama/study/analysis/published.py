@@ -14,6 +14,10 @@ NAMES = {
     "cmma": "CMMA",
     "random": "Random",
     "plus": "CAMA+",
+    "ails": "AILS-II",
+    "hgs": "HGS-CVRP",
+    "pyvrp": "PyVRP",
+    "ortools": "OR-Tools",
 }
 RIVALS = ("sgma", "multimeme")
 TRIO = ("cama", *RIVALS)  # Tables I and II, Figs. 6-8

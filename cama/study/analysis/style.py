@@ -18,6 +18,10 @@ COLOURS = {
     "cmma": "#CC79A7",
     "random": "#555555",
     "plus": "#D55E00",
+    "ails": "#332288",
+    "hgs": "#44AA99",
+    "pyvrp": "#88CCEE",
+    "ortools": "#999933",
     "BB": "#CC6677",
     "BR": "#DDCC77",
     "GHL": "#117733",
@@ -32,6 +36,7 @@ COLOURS = {
     "GVR4": "#5E3B12",
 }
 MARKERS = {"cama": "o", "sgma": "s", "multimeme": "^", "cmma": "D", "random": "v", "plus": "P"}
+MARKERS |= {"ails": "o", "hgs": "s", "pyvrp": "^", "ortools": "v"}
 
 _STYLE = {
     "font.size": 8,

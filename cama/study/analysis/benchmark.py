@@ -1,0 +1,155 @@
+"""CAMA+ against its peers and its targets, from the studies data/studies/benchmark*.toml."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from cama.problem.catalogue import CATALOGUE
+from cama.study.analysis.experiment import definition, stored
+from cama.study.analysis.published import FIG12A, FIG13, FIG14, NAMES, published_costs
+from cama.study.definition import define_study
+
+PEERS = ("ails", "hgs", "pyvrp", "ortools")
+SOLVERS = ("plus", *PEERS)
+MISSING = "not measured"
+_COLUMNS = ["instance", "variant", "algorithm", "seed", "customers", "evaluations", "seconds"]
+
+
+def timed_runs(study: str) -> pd.DataFrame:
+    """A row for each stored run. A peer that gave no solution has no gap."""
+    rows = [
+        [run[column] for column in _COLUMNS]
+        + [100 * (run["cost"] / run["best_known"] - 1) if run["cost"] else math.nan]
+        + [run["budget"]["seconds"], run["statistics"].get("peak_memory_mb")]
+        + [next(iter(run["trace"]["seconds"]), None), run["provenance"]["processor"]]
+        for run in stored(study)
+    ]
+    measured = ["gap", "limit", "memory_mb", "first_seconds"]
+    runs = pd.DataFrame(rows, columns=[*_COLUMNS, *measured, "processor"])
+    runs = runs.astype(dict.fromkeys([*measured, "seconds", "evaluations"], float))
+    return runs.sort_values(["customers", "instance", "variant", "seed"], ignore_index=True)
+
+
+def basis(study: str, runs: pd.DataFrame) -> str:
+    if runs.empty:
+        return f"No run of `{study}.toml` is stored; `make benchmark` makes them."
+    seeds = len(define_study(definition(study) | {"output": study}).seeds)
+    return (
+        f"This stands on {len(runs)} runs of `{study}.toml`, on {runs.seed.nunique()} of its "
+        f"{seeds} seeds ({', '.join(sorted(set(runs.processor)))}). "
+        f"Runs that gave no valid solution: {runs.gap.isna().sum()}."
+    )
+
+
+def mean_gaps(runs: pd.DataFrame, study: str, variants: Sequence[str]) -> pd.DataFrame:
+    """The study's instances by variants, each the mean over the seeds."""
+    table = runs.groupby(["instance", "variant"]).gap.mean().unstack()
+    return table.reindex(index=definition(study)["instances"], columns=list(variants)).astype(float)
+
+
+def ratios(runs: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame:
+    """Our mean gap over each other's, on the instances and seeds where both have a solution."""
+    gaps = runs.pivot(index=["instance", "seed"], columns="variant", values="gap")
+    gaps = gaps.reindex(columns=[ours, *others]).astype(float)
+    pairs = {other: gaps[[ours, other]].dropna() for other in others}
+    table = pd.DataFrame(
+        [(len(both), both[other].mean(), both[ours].mean()) for other, both in pairs.items()],
+        index=list(pairs),
+        columns=["runs", "gap", "our_gap"],
+    )
+    return table.assign(ratio=table.our_gap / table.gap)
+
+
+def by_budget(main: pd.DataFrame, budgets: pd.DataFrame) -> pd.DataFrame:
+    """Seconds per customer by solvers: the mean gap, where all the instances have one."""
+    instances = definition("benchmark_budgets")["instances"]
+    runs = pd.concat([main[main.variant == main.algorithm], budgets])
+    runs = runs[runs.instance.isin(instances)]
+    runs = runs.assign(seconds_per_customer=(runs.limit / runs.customers).astype(float).round(6))
+    gaps = runs.groupby(["seconds_per_customer", "algorithm", "instance"]).gap.mean()
+    means = gaps.groupby(level=[0, 1]).agg(["mean", "count"])
+    complete = means["mean"].where(means["count"] == len(instances))
+    return complete.unstack().reindex(columns=list(SOLVERS)).astype(float)
+
+
+def scaling(runs: pd.DataFrame) -> pd.DataFrame:
+    """Time per iteration leaves out the set-up, which ends with the first solution."""
+    searching = runs.seconds - runs.first_seconds
+    runs = runs.assign(microseconds=1e6 * searching / runs.evaluations)
+    kept = ["instance", "customers", "limit", "first_seconds", "microseconds", "memory_mb", "gap"]
+    return runs[kept]
+
+
+def scaling_table(table: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        "customers": ("Customers", ",.0f"),
+        "limit": ("Limit (s)", "g"),
+        "first_seconds": ("First answer (s)", ".2f"),
+        "microseconds": ("µs per iteration", ".2f"),
+        "memory_mb": ("Memory (MB)", ".0f"),
+        "gap": ("Gap (%)", ".2f"),
+    }
+    texts = {title: [shown(v, form) for v in table[key]] for key, (title, form) in columns.items()}
+    return pd.DataFrame({"Instance": table.instance.to_numpy(), **texts})
+
+
+def targets(main: pd.DataFrame, budgets: pd.DataFrame, scale: pd.DataFrame) -> pd.DataFrame:
+    """Each target is an upper bound. The best peer is the one that leaves us the worst ratio."""
+    medium = ratios(main, "plus", PEERS)
+    long = ratios(budgets, "long/plus", [f"long/{peer}" for peer in PEERS])
+    flanders = scale[scale.instance == "Flanders2"]
+    ghent = scale[(scale.instance == "Ghent1") & (scale.variant == "one_minute")]
+    workers = ratios(main, "two_workers", ["plus"])
+    rows = [
+        ("Mean gap over the best peer's, at n/20 s", 0.7, medium.ratio.max(skipna=False)),
+        ("Mean gap over the best peer's, at n/2 s", 1, long.ratio.max(skipna=False)),
+        ("Flanders2 (30,000 customers): memory, MB", 1000, flanders.memory_mb.max()),
+        ("Flanders2: seconds to a feasible answer", 5, flanders.first_seconds.max()),
+        ("Ghent1 (10,000 customers): gap after 60 s, %", 1.5, ghent.gap.mean()),
+        ("Mean gap with two workers over that with one", 1, workers.ratio.max()),
+    ]
+    return pd.DataFrame(
+        [
+            (name, f"{bound:g}", shown(value, ".3g"), _verdict(value, bound))
+            for name, bound, value in rows
+        ],
+        columns=["Target", "At most", "Measured", "Verdict"],
+    )
+
+
+def beside_the_paper(plus: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
+    """The mean over each set of the best gap on each instance, for those with a value on all."""
+    rows = []
+    for name, figure in (("Augerat, CE", FIG12A), ("Christofides", FIG13), ("Golden", FIG14)):
+        instances = list(figure.instances)
+        best_known = pd.Series({each: CATALOGUE[each].best_known for each in instances})
+        costs = published_costs().reindex(index=instances, columns=list(figure.algorithms))
+        published = (100 * (costs.div(best_known, axis=0) - 1)).mean(skipna=False).dropna()
+        row = [name, str(len(instances))]
+        for runs in (plus, paper[paper.variant == "cama"]):
+            gaps = runs.groupby("instance").gap.agg(["min", "mean"]).reindex(instances)
+            row += [shown(value) for value in gaps.astype(float).mean(skipna=False)]
+        rows.append([*row, ", ".join(f"{n} {v:.2f}" for n, v in published.sort_values().items())])
+    columns = ["Set", "Instances", "CAMA+, best", "CAMA+, mean", "CAMA, best", "CAMA, mean"]
+    return pd.DataFrame(rows, columns=[*columns, "Published, best"])
+
+
+def ratio_table(table: pd.DataFrame, ours: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Against": [NAMES.get(name, name) for name in table.index],
+            "Paired runs": table.runs.map(str).to_numpy(),
+            "Its gap (%)": table.gap.map(shown).to_numpy(),
+            f"{ours} (%)": table.our_gap.map(shown).to_numpy(),
+            "Ratio": table.ratio.map(shown).to_numpy(),
+        }
+    )
+
+
+def shown(value: float, layout: str = ".2f") -> str:
+    return MISSING if pd.isna(value) else format(value, "z" + layout)
+
+
+def _verdict(value: float, bound: float) -> str:
+    return "open" if pd.isna(value) else "met" if value <= bound else "missed"

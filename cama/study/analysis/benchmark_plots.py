@@ -1,0 +1,47 @@
+"""The figures of the benchmark notebook that are not plain bars."""
+
+import pandas as pd
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, LogLocator, NullLocator, StrMethodFormatter
+
+from cama.study.analysis.published import NAMES
+from cama.study.analysis.style import COLOURS, MARKERS, WIDTH, journal_style
+
+
+@journal_style()
+def gap_against_budget(gaps: pd.DataFrame) -> Figure:
+    """Takes `benchmark.by_budget`."""
+    figure = Figure(figsize=(WIDTH / 1.5, 3))
+    axes = figure.subplots()
+    for name in gaps.columns:
+        text = NAMES[name] if gaps[name].notna().any() else f"{NAMES[name]} (missing)"
+        axes.plot(gaps.index, gaps[name], marker=MARKERS[name], c=COLOURS[name], ms=4, label=text)
+    axes.set(xscale="log", yscale="log", ylabel="Mean gap (%)", xlabel="Seconds per customer")
+    _plain_ticks(axes.xaxis, FixedLocator(list(gaps.index)))
+    _plain_ticks(axes.yaxis, LogLocator(subs=(1, 2, 5)))
+    figure.legend(loc="outside right center")
+    return figure
+
+
+@journal_style()
+def scaling(table: pd.DataFrame) -> Figure:
+    """Takes the rows of `benchmark.scaling` for one time limit."""
+    panels = {
+        "microseconds": ("(a) Time per iteration", "µs"),
+        "memory_mb": ("(b) Peak memory", "MB"),
+        "gap": (f"(c) Gap after {table.limit.max():g} s", "%"),
+    }
+    figure = Figure(figsize=(WIDTH, 2.2))
+    for axes, (column, (title, unit)) in zip(figure.subplots(1, 3), panels.items(), strict=True):
+        axes.plot(table.customers, table[column], marker=MARKERS["plus"], c=COLOURS["plus"])
+        axes.set(title=title, ylabel=unit, xlabel="Customers", xscale="log")
+        axes.set_ylim(0, 1.15 * table[column].fillna(0).max() or 1)
+        _plain_ticks(axes.xaxis, FixedLocator(list(table.customers)))
+    return figure
+
+
+def _plain_ticks(axis: Axis, locator: FixedLocator | LogLocator) -> None:
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axis.set_minor_locator(NullLocator())

@@ -1,0 +1,59 @@
+import pytest
+
+from cama.study.analysis import benchmark
+
+
+def timed(monkeypatch, *runs):
+    """Frames from (variant, instance, gap) triples, for 100 customers at 5 s."""
+    records = [
+        {
+            "instance": instance,
+            "variant": variant,
+            "algorithm": variant,
+            "seed": 1,
+            "customers": 100,
+            "evaluations": 2_000_000,
+            "seconds": 5.0,
+            "cost": None if gap is None else 100 + gap,
+            "best_known": 100,
+            "budget": {"seconds": 5.0},
+            "statistics": {"peak_memory_mb": 200},
+            "trace": {"seconds": [1.0, 2.0]},
+            "provenance": {"processor": "any"},
+        }
+        for variant, instance, gap in runs
+    ]
+    monkeypatch.setattr(benchmark, "stored", lambda study: records)
+    return benchmark.timed_runs("any")
+
+
+def test_a_ratio_counts_only_where_both_have_a_solution(monkeypatch):
+    runs = timed(
+        monkeypatch, ("plus", "a", 1), ("plus", "b", 9), ("ails", "a", 4), ("ails", "b", None)
+    )
+    table = benchmark.ratios(runs, "plus", ["ails", "hgs"])
+    assert table.loc["ails"].tolist() == pytest.approx([1, 4, 1, 0.25])
+    assert table.runs["hgs"] == 0
+    assert table.ratio.isna()["hgs"]
+
+
+@pytest.mark.parametrize(
+    ("peers", "verdict"), [((2, 3, 4, 5), "met"), ((3, 1.25, 4, 5), "missed"), ((2, 3, 4), "open")]
+)
+def test_the_target_is_judged_against_the_best_of_all_the_peers(monkeypatch, peers, verdict):
+    others = [(name, "a", gap) for name, gap in zip(benchmark.PEERS, peers, strict=False)]
+    runs, none = timed(monkeypatch, ("plus", "a", 1), *others), timed(monkeypatch)
+    assert benchmark.targets(runs, none, none).Verdict.tolist() == [verdict] + ["open"] * 5
+
+
+def test_a_budget_needs_a_gap_on_all_its_instances(monkeypatch):
+    four = benchmark.definition("benchmark_budgets")["instances"]
+    plus = [("plus", name, gap) for gap, name in enumerate(four)]
+    runs = timed(monkeypatch, *plus, ("hgs", four[0], 1))
+    gaps = benchmark.by_budget(runs, timed(monkeypatch)).loc[0.05]
+    assert gaps["plus"] == pytest.approx(1.5)
+    assert gaps.drop("plus").isna().all()
+
+
+def test_time_per_iteration_leaves_out_the_set_up(monkeypatch):
+    assert benchmark.scaling(timed(monkeypatch, ("plus", "a", 1))).microseconds[0] == 2
