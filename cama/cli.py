@@ -19,7 +19,6 @@ from cama.search.settings import ALGORITHMS as PAPER_ALGORITHMS
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 INSTANCE_OPTIONS = ("rounding", "capacity", "vehicles", "max_route_length", "depot", "matrix")
 SEARCH_OPTIONS = ("algorithm", "seed", "evaluations", "stagnation", "workers", "start")
-STOPPING_OPTIONS = ("seconds", "evaluations", "stagnation")
 REPEATABLE: dict[str, Any] = {"action": "append", "default": []}
 # What the search gets when reading took the whole time limit: enough to return a first solution.
 LEAST_SECONDS = 1e-3
@@ -59,12 +58,6 @@ def _solve(args: argparse.Namespace) -> int:
     for paths, formats in ((args.output, ALL_FORMATS), (args.plot, IMAGE_FORMATS)):
         for path in paths:
             require_writable(path, instance, formats, inputs)
-
-    if args.algorithm in (None, "plus") and not _given(args, STOPPING_OPTIONS):
-        from cama.plus.driver import default_seconds
-
-        seconds = default_seconds(instance.customers)
-        print(f"Searching for {seconds:g} s; --seconds sets another time.", file=sys.stderr)
 
     result = cama.solve(
         instance,

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import sys
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -65,8 +66,9 @@ def solve(
     cpu_before = time.process_time()
     compile_seconds = compile_kernels(algorithm) if instance.customers else 0.0
     cpu_started += time.process_time() - cpu_before
-    label = f"{algorithm}, {budget.seconds:g} s" if budget.seconds < math.inf else algorithm
-    with progress_bar(progress, label) as show_progress:
+    if seconds is None and budget.seconds < math.inf and progress is not False:
+        print(f"Searching for {budget.seconds:g} s, the default at this size ...", file=sys.stderr)
+    with progress_bar(progress, algorithm) as show_progress:
         watch = Watch(budget, show_progress, started + compile_seconds, cpu_started)
         with watch.catching_interrupts():
             if not instance.customers:

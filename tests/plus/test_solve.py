@@ -94,8 +94,9 @@ def test_stagnation_counts_from_the_last_best():
     assert result.evaluations == result.trace[-1].evaluations + 4000 > 4000
 
 
-def test_the_default_is_plus_for_a_time_that_suits_the_size():
+def test_the_default_is_plus_for_a_time_that_suits_the_size(capsys):
     result = cama.solve(problem("plain", 5, seed=1))
+    assert "Searching for 1 s" in capsys.readouterr().err
     assert (result.algorithm, result.stopped_by, result.time_limit) == ("plus", "seconds", 1)
     assert [default_seconds(customers) for customers in (200, 30_000)] == [10, 300]
 
