@@ -105,7 +105,7 @@ def time_panels(times: pd.DataFrame) -> Figure:
     for axes in below:
         grouped_bars(axes, failed)
         axes.set(title="(b) Runs that never got there (a dot is none)", ylabel="Runs (%)")
-        axes.set_ylim(0, 100)
+        axes.set_ylim(0, min(100, 5 + 1.2 * failed.max(axis=None)))
         keys.append(_key("lower bound: some runs never got there", "o", "black", "white"))
     _legend(figure, keys)
     return figure

@@ -1,0 +1,29 @@
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from cama.plus.settings import PlusSettings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_gives_the_computed_verdict():
+    assert text("figures/verdict.md").splitlines()[0] in text("README.md")
+
+
+@pytest.mark.parametrize("setting", fields(PlusSettings), ids=lambda setting: setting.name)
+def test_the_page_of_plus_gives_each_default(setting):
+    assert f"| `{setting.name}` | `{setting.default}` |" in text("docs/plus.md")
