@@ -221,7 +221,8 @@ def effects(table: pd.DataFrame) -> Markdown:
     return Markdown(
         f"Of {_counted(len(own), 'change')} to CAMA, these make it **worse** by their 95% "
         f"intervals: {worse}.\n\nThese make it **better**: {better}.\n\nThe intervals are not "
-        "corrected for their number, so expect one in twenty to exclude zero by chance."
+        "corrected for their number, so expect one in twenty to exclude zero by chance. All share "
+        "one reference, so their errors tend to point the same way."
     )
 
 

@@ -54,20 +54,29 @@ def _assignment(key: str, value: object) -> str:
 
 
 def effects(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row per change and algorithm, against that algorithm on the same instances and seeds."""
+    """A row per change and algorithm, against that algorithm on the same instances.
+
+    Gaps are held against all its seeds: every change shares them, so their luck would colour all.
+    """
     rows = []
     for change, _, group in _changes(runs):
         for algorithm in (name for name in NAMES if name in set(group.algorithm)):
             reference = _same_cases(runs[runs.variant == algorithm], group)
             own = _same_cases(group[group.algorithm == algorithm], reference)
             pair = pd.concat([own.assign(variant="changed"), _same_cases(reference, own)])
-            excess = measures.gap_excess(pair, "changed", algorithm)
+            every_seed = runs[(runs.variant == algorithm) & runs.instance.isin(own.instance)]
+            excess = statistics.difference_estimate(_seed_means(own), _seed_means(every_seed))
             ratios = measures.time_ratios(pair, "changed", algorithm, "cpu_seconds")
             cpu_ratio = statistics.ratio_estimate(ratios).value
             length = own.memeplex_length.mean()
             rows.append((change, algorithm, len(own), own.gap.mean(), *excess, cpu_ratio, length))
     numbers = ["runs", "mean_gap", "gap_change", "low", "high", "cpu_ratio", "memeplex_length"]
     return pd.DataFrame(rows, columns=["change", "algorithm", *numbers])
+
+
+def _seed_means(runs: pd.DataFrame) -> pd.Series:
+    """The mean gap of each seed that has run on all the instances."""
+    return runs.groupby(["seed", "instance"]).gap.mean().unstack().dropna().mean(axis=1)
 
 
 def verdict_changes(runs: pd.DataFrame) -> pd.DataFrame:

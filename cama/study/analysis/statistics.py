@@ -90,6 +90,20 @@ def mean_estimate(values: ArrayLike) -> Estimate:
     return Estimate(mean, mean - margin, mean + margin)
 
 
+def difference_estimate(values: ArrayLike, reference: ArrayLike) -> Estimate:
+    """The difference of two independent samples' means, with Welch's interval."""
+    a, b = np.asarray(values, float), np.asarray(reference, float)
+    difference = mean_estimate(a).value - mean_estimate(b).value
+    if min(a.size, b.size) < 2:
+        return Estimate(difference, math.nan, math.nan)
+    first, second = a.var(ddof=1) / a.size, b.var(ddof=1) / b.size
+    if not first + second:
+        return Estimate(difference, difference, difference)
+    freedom = (first + second) ** 2 / (first**2 / (a.size - 1) + second**2 / (b.size - 1))
+    margin = float(stats.t.isf(LEVEL / 2, freedom) * math.sqrt(first + second))
+    return Estimate(difference, difference - margin, difference + margin)
+
+
 def ratio_estimate(ratios: ArrayLike) -> Estimate:
     """The geometric mean, with Student's interval on the logarithms."""
     return Estimate(*map(math.exp, mean_estimate(np.log(np.asarray(ratios, float)))))

@@ -83,6 +83,13 @@ def test_a_change_is_compared_with_its_own_algorithm_and_can_move_a_verdict(stud
     assert f"- {CLAIMS['multimeme'].statement}" in prose.dependence(changes).data
 
 
+def test_a_change_is_held_against_all_seeds_of_the_reference(study):
+    records = study(FEW, {"cama": 1})
+    records += [run | {"seed": run["seed"] + 3} for run in study(FEW, {"cama": 3})]
+    records += study(FEW, {"own/cama": 2.5}, settings={"gamma": 0.5})
+    assert sensitivity.effects(runs_frame(records)).gap_change[0] == pytest.approx(0.5)
+
+
 def test_cama_on_one_engine_is_never_judged_against_a_rival_on_another(study):
     records = study(FEW, dict.fromkeys(FIVE, 2) | {"cama": 1})
     records += study(FEW, {"engine/cama": 9}, settings={"neighbours": 0})

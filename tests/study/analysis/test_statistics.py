@@ -60,3 +60,10 @@ def test_estimates():
     assert statistics.rate_estimate([True] * 30) == approx((100, 3000 / (30 + 1.95996**2), 100))
     assert f"{statistics.Estimate(1, 0.5, 2):+.1f}" == "+1.0 [+0.5, +2.0]"
     assert f"{statistics.mean_estimate([3]):.1f} {statistics.mean_estimate([]):.1f}" == "3.0 n/a"
+
+
+def test_a_difference_has_welchs_interval():
+    first, second = [3.1, 2.2, 5.0, 4.4], [1.0, 1.4, 0.9, 2.5, 1.1, 1.6]
+    interval = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
+    assert statistics.difference_estimate(first, second)[1:] == pytest.approx(tuple(interval))
+    assert statistics.difference_estimate([2, 2], [1, 1, 1]) == (1, 1, 1)
