@@ -13,7 +13,7 @@ from cama.search.jit import Record, entry_point, inlined, kernel
 from cama.search.rng import below, uniform
 
 CREDIT = np.dtype([("gain", "f8"), ("effort", "f8")])
-PRICE_STEP = 0.02  # once in each sweep through the customers
+PRICE_STEP = 0.06  # once in each sweep through the customers
 SEED_WINDOW = 32  # seeds sweep through the customers, so that their data stays in the cache
 
 
@@ -59,7 +59,7 @@ def keep_if_best(terrain: Terrain, plan: Plan, best: Best, rules: Record) -> Non
 def repriced(price: float, exceeded: bool, typical: float, rules: Record) -> float:
     """Prices settle where a route exceeds its limit for `excess_share` of the time."""
     price *= 1 + PRICE_STEP * (exceeded - rules.excess_share)
-    return min(max(price, 1e-3 * typical), 1e9 * typical)
+    return min(max(price, 1e-2 * typical), 1e10 * typical)
 
 
 @kernel

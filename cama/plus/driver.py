@@ -115,8 +115,8 @@ def _new_rules(instance: Instance, start: Start, settings: PlusSettings) -> Reco
         most_excess=2 * mean_demand,
         most_detour=3 * start.typical_leg,
         excess_share=0.0,
-        load_price=10 * start.mean_leg / mean_demand,
-        time_price=10.0,
+        load_price=start.mean_leg / mean_demand,
+        time_price=1.0,
         cursor=0,
     )
 
