@@ -1,25 +1,30 @@
-"""Runs CAMA+ on an instance, an epoch at a time."""
+"""Runs CAMA+ on an instance: one cooling of the whole plan, then many of its regions."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from cama.plus.anneal import anneal
 from cama.plus.network import Network
+from cama.plus.regions import Patchwork
 from cama.plus.ruin import RUINS
-from cama.plus.schedule import QUENCH, Climate, Schedule
+from cama.plus.schedule import QUENCH, Climate, Schedule, Span
 from cama.plus.settings import PlusSettings
-from cama.plus.start import Start, first_plan, routes_of
+from cama.plus.start import first_plan
 from cama.plus.team import ROUTES_PER_WORKER, Team
-from cama.plus.terrain import survey
 from cama.problem.instance import Instance
 from cama.search.budget import Budget, Outcome, Watch
-from cama.search.jit import Record, record, warm_up
+from cama.search.jit import warm_up
 
 EPOCH = 8192  # iterations of one worker between two looks at the clock
+LEAST_EPOCHS = 100
 QUENCH_EPOCHS = 10
-GUESTS = 3
+REHEAT = 0.4  # of the full heat, for a plan that is worth keeping
+WHOLE_SWEEPS = 5000  # up to this many iterations per customer, one cooling does better than two
+REGION_CUSTOMERS, REGION_SWEEPS = 110, 1000  # after a whole cooling of WHOLE_SWEEPS
 
 
 def default_seconds(customers: int) -> float:
@@ -28,58 +33,78 @@ def default_seconds(customers: int) -> float:
 
 class Search:
     def __init__(
-        self,
-        instance: Instance,
-        seed: int,
-        settings: PlusSettings,
-        workers: int,
-        given: list[list[int]] | None,
+        self, seed: int, settings: PlusSettings, watch: Watch, pool: ThreadPoolExecutor
     ) -> None:
-        self.terrain, self.rows = survey(instance)
-        self.start = start = first_plan(instance, self.terrain, self.rows, given)
-        self.settings, self.network, self.iterations = settings, Network(settings), 0
-        rules = _new_rules(instance, start, settings)
+        self.seed, self.settings, self.watch, self.pool = seed, settings, watch, pool
+        self.network, self.iterations = Network(settings), 0
+
+    def cool_whole(self, instance: Instance, workers: int, given: list[list[int]] | None) -> Team:
+        """The team that found the best plan."""
+        start = first_plan(instance, given)
         # Workers that one plan has no room for anneal further plans.
-        teams = math.ceil(workers / max(start.routes // ROUTES_PER_WORKER, 1))
-        self.teams = [
-            Team(self.terrain, start, rules, len(range(team, workers, teams)), seed, team)
-            for team in range(teams)
+        plans = math.ceil(workers / max(start.routes // ROUTES_PER_WORKER, 1))
+        teams = [
+            Team(start, self.settings, len(range(plan, workers, plans)), self.seed, plan)
+            for plan in range(plans)
         ]
+        heat = self.settings.heat * (1 if given is None else REHEAT)
+        span = Span(WHOLE_SWEEPS, 1 - self.settings.region_share)
+        self._cool(teams, heat, span, lambda: min(team.best_cost for team in teams))
+        return min(teams, key=lambda team: team.best_cost)
 
-    @property
-    def best_cost(self) -> float:
-        return min(float(team.best.books.cost) for team in self.teams)
+    def cool_regions(self, patchwork: Patchwork, workers: int, leisure: float) -> None:
+        """One region for each worker. A longer search affords larger and slower ones."""
+        regions = patchwork.regions(workers, REGION_CUSTOMERS * leisure**0.2)
+        starts = [first_plan(region.instance, region.own_routes) for region in regions]
+        teams = [
+            Team(start, self.settings, 1, self.seed, self.iterations, worker)
+            for worker, start in enumerate(starts)
+        ]
+        before = np.array([team.best_cost for team in teams])
 
-    def epoch(self, climate: Climate, most: int, pool: ThreadPoolExecutor) -> None:
-        """Anneal for at most this many iterations in all, then credit the memes."""
-        for team in self.teams:
-            if climate.restarts:
-                team.restart()
-            team.bound_prices(climate.least_price)
-        hands = [hand for team in self.teams for hand in team.share_out()]
+        def gains() -> np.ndarray:
+            return before - [team.best_cost for team in teams]
+
+        span = Span(REGION_SWEEPS * math.sqrt(leisure), 0)
+        self._cool(teams, self.settings.heat, span, lambda: patchwork.cost - float(gains().max()))
+        for worker in np.argsort(-gains(), kind="stable"):
+            patchwork.patch(regions[worker], teams[worker].best_routes(), float(gains()[worker]))
+
+    def _cool(
+        self, teams: list[Team], heat: float, span: Span, best_cost: Callable[[], float]
+    ) -> None:
+        """Without a feasible plan at its end, a cooling goes on in its last climate."""
+        watch, began_at = self.watch, self.iterations
+        customers = sum(len(team.start.sites) for team in teams)
+        workers = sum(len(team.crew) for team in teams)
+        schedule = Schedule(replace(self.settings, heat=heat), watch, customers, span, began_at)
+        while not watch.is_over(self.iterations, best_cost()):
+            if schedule.is_over(self.iterations) and best_cost() < math.inf:
+                return
+            # A short cooling must still go down in many steps.
+            step = max(schedule.length(self.iterations), self.iterations - began_at) // LEAST_EPOCHS
+            step = min(workers * EPOCH, max(workers * 32, step))
+            step = min(step, watch.evaluation_limit() - self.iterations)
+            self._epoch(teams, schedule.climate(self.iterations), int(step))
+        if watch.stopped_by == "interrupt":  # a hot plan is far better once it has settled
+            for _ in range(QUENCH_EPOCHS):
+                self._epoch(teams, QUENCH, EPOCH * workers)
+            watch.is_over(self.iterations, best_cost())
+
+    def _epoch(self, teams: list[Team], climate: Climate, iterations: int) -> None:
+        """Anneal for this many iterations in all, then credit the memes."""
         lottery = self.network.lottery()
-        for hand in hands:
-            hand.lottery[:], hand.credit[:] = lottery, 0
-            hand.rules.temperature = climate.heat * self.start.typical_leg
-            hand.rules.excess_share = climate.excess_share
-            hand.rules.guests = GUESTS if self.best_cost == math.inf else 0
-        # Early epochs are short, so that a small budget still cools in many steps.
-        total = min(most, len(hands) * min(EPOCH, 32 + self.iterations // 16))
-        counts = [len(range(index, total, len(hands))) for index in range(len(hands))]
-        others = pool.map(anneal, [self.terrain] * len(hands), hands[1:], counts[1:])
-        anneal(self.terrain, hands[0], counts[0])
+        jobs = [(team.terrain, hand) for team in teams for hand in team.brief(climate, lottery)]
+        terrains, hands = zip(*jobs, strict=True)
+        counts = [len(range(index, iterations, len(hands))) for index in range(len(hands))]
+        others = self.pool.map(anneal, terrains[1:], hands[1:], counts[1:])
+        anneal(terrains[0], hands[0], counts[0])
         list(others)
-        self.iterations += total
-        for team in self.teams:
+        self.iterations += iterations
+        for team in teams:
             team.gather()
         gain, effort = (sum(hand.credit[name] for hand in hands) for name in ("gain", "effort"))
         self.network.learn(np.reshape(gain, (len(RUINS), -1)), np.reshape(effort, (len(RUINS), -1)))
-
-    def outcome(self) -> Outcome:
-        best = min((team.best for team in self.teams), key=lambda best: best.books.cost)
-        routes = routes_of(best.following, self.rows) if self.best_cost < math.inf else None
-        network = self.network.weights if self.settings.memeplexes == "learned" else None
-        return Outcome(routes, self.iterations, network, {})
 
 
 def run(
@@ -90,35 +115,17 @@ def run(
     workers: int = 1,
     given: list[list[int]] | None = None,
 ) -> Outcome:
-    search = Search(instance, seed, settings, workers, given)
-    schedule = Schedule(settings, watch, instance.customers * len(search.teams), given is not None)
     with ThreadPoolExecutor(workers) as pool:
-        while not watch.is_over(search.iterations, search.best_cost):
-            climate = schedule.climate(search.iterations)
-            search.epoch(climate, watch.evaluation_limit() - search.iterations, pool)
-        if watch.stopped_by == "interrupt":  # a hot plan is far better once it has settled
-            for _ in range(QUENCH_EPOCHS):
-                search.epoch(QUENCH, EPOCH * workers, pool)
-            watch.is_over(search.iterations, search.best_cost)
-    return search.outcome()
-
-
-def _new_rules(instance: Instance, start: Start, settings: PlusSettings) -> Record:
-    mean_demand = float(start.sites["demand"].mean()) or 1.0
-    return record(
-        temperature=0.0,
-        least_gain=1e-9 * start.typical_leg,
-        neighbours=settings.neighbours,
-        blink_rate=settings.blink_rate,
-        guests=0,
-        mean_visits=instance.customers / start.routes,
-        most_excess=2 * mean_demand,
-        most_detour=3 * start.typical_leg,
-        excess_share=0.0,
-        load_price=start.mean_leg / mean_demand,
-        time_price=1.0,
-        cursor=0,
-    )
+        search, routes = Search(seed, settings, watch, pool), None
+        best = search.cool_whole(instance, workers, given)
+        if best.best_cost < math.inf:
+            patchwork = Patchwork(instance, best.best_routes(), best.best_cost, seed)
+            leisure = max(search.iterations / instance.customers / WHOLE_SWEEPS, 1)
+            while not watch.is_over(search.iterations, patchwork.cost):
+                search.cool_regions(patchwork, workers, leisure)
+            routes = [list(route) for route in patchwork.routes]
+    network = search.network.weights if settings.memeplexes == "learned" else None
+    return Outcome(routes, search.iterations, network, {})
 
 
 def compile_kernels() -> float:

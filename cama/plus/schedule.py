@@ -1,16 +1,16 @@
-"""How hot the search is, and how much overload it tolerates, as its budget runs out."""
+"""How hot one cooling is, and how much overload it tolerates, as it goes on."""
 
+import math
 from typing import NamedTuple
 
 from cama.plus.settings import PlusSettings
 from cama.search.budget import Watch
 
-FULL_HEAT_SWEEPS = 20_000  # iterations per customer; a shorter search starts cooler
-OVERLOAD_SWEEPS = 500  # a shorter search has no time to find its prices
-SQUEEZE_BEGINS, POLISH_BEGINS = 0.87, 0.9  # of a cycle
+FULL_HEAT_SWEEPS = 20_000  # iterations per customer; a shorter cooling starts cooler
+OVERLOAD_SWEEPS = 500  # a shorter cooling has no time to find its prices
+SQUEEZE_BEGINS, POLISH_BEGINS = 0.87, 0.9
 LAST_SHARE = 0.25  # of the first excess share
 PROHIBITIVE = 1e7
-REHEAT = 0.4  # of the full heat, for a plan that is worth keeping
 
 
 class Climate(NamedTuple):
@@ -18,6 +18,13 @@ class Climate(NamedTuple):
     excess_share: float  # of the time that a route should spend beyond a limit
     least_price: float  # of an excess, in typical prices
     restarts: bool  # from the best plan
+
+
+class Span(NamedTuple):
+    """A cooling takes the longer of these two, as far as the budget allows."""
+
+    sweeps: float
+    share: float  # of the budget that is left
 
 
 QUENCH = Climate(0.0, 0.0, PROHIBITIVE, False)
@@ -28,32 +35,41 @@ def between(first: float, last: float, progress: float) -> float:
 
 
 class Schedule:
-    """One cooling over the whole budget or, under a limit on stagnation, one in each half of it.
+    """One cooling, from the given iteration on.
 
     A cold plan cannot shed an overload without damage. So overloads are squeezed out halfway down
     the cooling, and its cold half only polishes the best plan.
     """
 
-    def __init__(self, settings: PlusSettings, watch: Watch, customers: int, warm: bool) -> None:
-        self.settings, self.watch, self.customers = settings, watch, customers
-        self.heat = settings.heat * (REHEAT if warm else 1)
-        self.began_at, self.spent_before = 0, watch.fraction_spent(0)
+    def __init__(
+        self, settings: PlusSettings, watch: Watch, customers: int, span: Span, began_at: int
+    ) -> None:
+        self.settings, self.watch, self.customers, self.span = settings, watch, customers, span
+        self.began_at, self.spent_before = began_at, watch.fraction_spent(began_at)
         self.polishing = False
 
-    def climate(self, iterations: int) -> Climate:
-        spent, cycle = self.watch.fraction_spent(iterations), self.watch.budget.stagnation / 2
-        restarts = iterations - self.began_at >= cycle
-        if restarts:
-            self.began_at, self.spent_before = iterations, spent
-            self.heat, self.polishing = self.settings.heat * REHEAT, False
+    def length(self, iterations: int) -> float:
+        """In iterations. Under a time limit it is an estimate, from the speed so far."""
         done = iterations - self.began_at
-        progress = max(done / cycle, (spent - self.spent_before) / max(1 - self.spent_before, 1e-9))
-        sweeps = max(done / progress / self.customers, 1) if progress else 1  # in the whole cycle
-        shortness = min(sweeps / FULL_HEAT_SWEEPS, 1)
-        first = self.heat * shortness**0.35
+        if not done:
+            return 1
+        spent = self.watch.fraction_spent(iterations) - self.spent_before
+        affordable = done * (1 - self.spent_before) / spent if spent > 0 else math.inf
+        stagnant = self.watch.budget.stagnation / 2
+        wanted = max(self.span.sweeps * self.customers, self.span.share * min(affordable, 1e18))
+        return max(min(wanted, affordable, stagnant), 1)
+
+    def is_over(self, iterations: int) -> bool:
+        return iterations - self.began_at >= self.length(iterations)
+
+    def climate(self, iterations: int) -> Climate:
+        length = self.length(iterations)
+        progress, sweeps = min((iterations - self.began_at) / length, 1), length / self.customers
+        shortness = min(max(sweeps, 1) / FULL_HEAT_SWEEPS, 1)
+        first = self.settings.heat * shortness**0.35
         last = min(self.settings.final_heat * shortness**0.2, first)
         if sweeps < OVERLOAD_SWEEPS or not self.settings.excess_share:
-            return Climate(between(first, last, progress), 0.0, PROHIBITIVE, restarts)
+            return Climate(between(first, last, progress), 0.0, PROHIBITIVE, False)
         halfway = between(first, last, 0.5)
         if progress >= POLISH_BEGINS:
             restarts, self.polishing = not self.polishing, True
@@ -63,4 +79,4 @@ class Schedule:
         squeezed = (progress - SQUEEZE_BEGINS) / (POLISH_BEGINS - SQUEEZE_BEGINS)
         share = self.settings.excess_share * LAST_SHARE**explored
         least_price = between(1, 1000, squeezed) if squeezed >= 0 else 0.0
-        return Climate(between(first, halfway, explored), share, least_price, restarts)
+        return Climate(between(first, halfway, explored), share, least_price, False)

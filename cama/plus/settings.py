@@ -14,5 +14,6 @@ class PlusSettings(ValidatedSettings):
     neighbours: int = number(32, 1, 64)
     blink_rate: float = number(0.005, 0, 0.5)
     excess_share: float = number(0.09, 0, 0.9)
+    region_share: float = number(0.5, 0, 1)
     memeplexes: str = choice("learned", "fixed")
     gamma: float = number(0.9, 1e-6, 1 - 1e-6)

@@ -6,12 +6,14 @@ import numpy as np
 
 from cama.plus.plan import SITE
 from cama.plus.savings import savings_routes
-from cama.plus.terrain import Terrain
+from cama.plus.terrain import Terrain, survey
 from cama.problem.instance import Instance
 from cama.search.jit import records
 
 
 class Start(NamedTuple):
+    terrain: Terrain
+    rows: np.ndarray  # the instance's row for each of the terrain's numbers
     sites: np.recarray
     following: np.ndarray  # each node's successor: the customers, then a depot node for each route
     bearings: np.ndarray  # [customer, 2]: where it lies, seen from the depot
@@ -20,10 +22,9 @@ class Start(NamedTuple):
     typical_leg: float  # mostly the legs between customers, as those are what a move changes
 
 
-def first_plan(
-    instance: Instance, terrain: Terrain, rows: np.ndarray, given: list[list[int]] | None
-) -> Start:
+def first_plan(instance: Instance, given: list[list[int]] | None) -> Start:
     """The savings plan, or the given routes. Scales come from the former, which is never wild."""
+    terrain, rows = survey(instance)
     sites = records(instance.customers, SITE)
     sites.demand, sites.service = instance.demands[rows[:-1]], instance.service_times[rows[:-1]]
     sites.from_depot = instance.distances(0, rows[:-1])
@@ -38,7 +39,8 @@ def first_plan(
     following = np.arange(len(sites) + slots, dtype=np.uint32)
     for depot, route in enumerate(routes, len(sites)):
         following[[depot, *route]] = [*route, depot]
-    return Start(sites, following, _bearings(instance, rows), len(routes), mean_leg, typical_leg)
+    bearings = _bearings(instance, rows)
+    return Start(terrain, rows, sites, following, bearings, len(routes), mean_leg, typical_leg)
 
 
 def routes_of(following: np.ndarray, rows: np.ndarray) -> list[list[int]]:

@@ -7,12 +7,32 @@ from cama.plus.network import TICKETS
 from cama.plus.plan import new_plan
 from cama.plus.recreate import ORDERS
 from cama.plus.ruin import RUIN, RUINS, new_bench
-from cama.plus.start import Start
-from cama.plus.terrain import Terrain
+from cama.plus.schedule import Climate
+from cama.plus.settings import PlusSettings
+from cama.plus.start import Start, routes_of
 from cama.search.jit import Record, record, records
 from cama.search.rng import new_rng
 
 ROUTES_PER_WORKER = 5  # with fewer, a sector's borders would block too many moves
+GUESTS = 3
+
+
+def new_rules(start: Start, settings: PlusSettings) -> Record:
+    mean_demand = float(start.sites["demand"].mean()) or 1.0
+    return record(
+        temperature=0.0,
+        least_gain=1e-9 * start.typical_leg,
+        neighbours=settings.neighbours,
+        blink_rate=settings.blink_rate,
+        guests=0,
+        mean_visits=len(start.sites) / start.routes,
+        most_excess=2 * mean_demand,
+        most_detour=3 * start.typical_leg,
+        excess_share=0.0,
+        load_price=start.mean_leg / mean_demand,
+        time_price=1.0,
+        cursor=0,
+    )
 
 
 def new_annealer(start: Start, rules: Record, *seed: int) -> Annealer:
@@ -32,10 +52,8 @@ def new_annealer(start: Start, rules: Record, *seed: int) -> Annealer:
 
 
 class Team:
-    def __init__(
-        self, terrain: Terrain, start: Start, rules: Record, size: int, *seed: int
-    ) -> None:
-        self.terrain, self.bearings = terrain, start.bearings
+    def __init__(self, start: Start, settings: PlusSettings, size: int, *seed: int) -> None:
+        self.start, self.terrain, rules = start, start.terrain, new_rules(start, settings)
         self.leader = new_annealer(start, rules, *seed)
         self.rng = np.random.default_rng(seed)
         self.crew = [self.leader]
@@ -43,25 +61,37 @@ class Team:
             self.crew = [new_annealer(start, rules, *seed, hand + 1) for hand in range(size)]
         self.least_price = 0.0
         self.owners: list[np.ndarray] = []  # for each busy worker, the nodes of its sector
-        adopt(terrain, self.leader, start.following)
+        adopt(self.terrain, self.leader, start.following)
 
     @property
-    def best(self) -> Best:
-        return self.leader.best
+    def best_cost(self) -> float:
+        return float(self.leader.best.books.cost)
 
-    def restart(self) -> None:
-        if self.best.books.cost < np.inf:
-            adopt(self.terrain, self.leader, self.best.following.copy())
+    def best_routes(self) -> list[list[int]]:
+        return routes_of(self.leader.best.following, self.start.rows)
 
-    def bound_prices(self, least: float) -> None:
+    def brief(self, climate: Climate, lottery: np.ndarray) -> list[Annealer]:
+        """The annealers to run in this epoch."""
+        if climate.restarts and self.best_cost < np.inf:
+            adopt(self.terrain, self.leader, self.leader.best.following.copy())
+        self._bound_prices(climate.least_price)
+        hands = self._share_out()
+        for hand in hands:
+            hand.lottery[:], hand.credit[:] = lottery, 0
+            hand.rules.temperature = climate.heat * self.start.typical_leg
+            hand.rules.excess_share = climate.excess_share
+            hand.rules.guests = GUESTS if self.best_cost == np.inf else 0
+        return hands
+
+    def _bound_prices(self, least: float) -> None:
         """Hold prices above a multiple of the typical one. When that falls, they start afresh."""
         for name in ("load_price", "time_price"):
             prices, typical = self.leader.plan.routes[name][:-1], self.leader.rules[name]
             prices[:] = np.maximum(typical if least < self.least_price else prices, least * typical)
         self.least_price = least
 
-    def share_out(self) -> list[Annealer]:
-        """The annealers to run in this epoch, each on routes that no other touches."""
+    def _share_out(self) -> list[Annealer]:
+        """Give each worker routes that no other touches."""
         if len(self.crew) == 1:
             return self.crew
         plan = self.leader.plan
@@ -92,7 +122,7 @@ class Team:
         """A sector for each route, cut at a random bearing into about equal numbers of visits."""
         plan, size = self.leader.plan, len(self.crew)
         visits, route_of = plan.routes.visits[:-1], plan.nodes.route[: len(plan.sites)]
-        east, north = (np.bincount(route_of, axis, len(visits)) for axis in self.bearings.T)
+        east, north = (np.bincount(route_of, axis, len(visits)) for axis in self.start.bearings.T)
         bearing = (np.arctan2(north, east) / (2 * np.pi) + self.rng.random()) % 1
         used = np.flatnonzero(visits)
         used = used[np.argsort(bearing[used], kind="stable")]

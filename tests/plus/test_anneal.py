@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 import cama
 from cama.plus import terrain as terrains
 from cama.plus.anneal import anneal
-from cama.plus.driver import Search, compile_kernels
+from cama.plus.driver import compile_kernels
 from cama.plus.recreate import ORDERS
 from cama.plus.ruin import RUINS
 from cama.plus.settings import PlusSettings
-from cama.plus.start import routes_of
+from cama.plus.start import first_plan, routes_of
+from cama.plus.team import Team
 from tests.plus.problems import KINDS, length, problem
 
 pytestmark = [pytest.mark.twin, pytest.mark.filterwarnings("ignore:overflow encountered")]
@@ -22,29 +23,29 @@ memeplexes = st.integers(0, len(RUINS) * len(ORDERS) - 1)
 
 def annealer_for(instance, seed, memeplex, heat):
     compile_kernels()
-    search = Search(instance, seed, PlusSettings(blink_rate=0.2), 1, None)
-    annealer = search.teams[0].leader
+    start = first_plan(instance, None)
+    annealer = Team(start, PlusSettings(blink_rate=0.2), 1, seed).leader
     annealer.lottery[:] = memeplex
-    annealer.rules.temperature = heat * search.start.typical_leg
+    annealer.rules.temperature = heat * start.typical_leg
     annealer.plan.routes.load_price[:-1] /= 20  # cheap, so that overloads do occur
     annealer.plan.routes.time_price[:-1] /= 20
-    return search, annealer
+    return start, annealer
 
 
-def recount(instance, search, plan):
+def recount(instance, start, plan):
     """Each route's customers, length, room and slack, by walking its ring."""
-    matrix = np.minimum(instance.distance_matrix(), search.terrain.facts.no_road)
+    matrix = np.minimum(instance.distance_matrix(), start.terrain.facts.no_road)
     counted = []
     for depot in range(instance.customers, len(plan.nodes)):
         route, node = [], depot
         while (after := plan.nodes.next[node]) != depot:
             assert plan.nodes.prev[after] == node
             assert plan.nodes.route[after] == depot - instance.customers
-            route.append(search.rows[after])
+            route.append(start.rows[after])
             node = after
         cost = length(matrix, route)
-        room = search.terrain.facts.load_limit - instance.demands[route].sum()
-        slack = search.terrain.facts.time_limit - cost - instance.service_times[route].sum()
+        room = start.terrain.facts.load_limit - instance.demands[route].sum()
+        slack = start.terrain.facts.time_limit - cost - instance.service_times[route].sum()
         counted.append((route, cost, room, slack))
     return zip(*counted, strict=True)
 
@@ -54,23 +55,23 @@ def recount(instance, search, plan):
 @given(customers=st.integers(1, 14), seed=st.integers(0, 999), memeplex=memeplexes)
 def test_the_books_match_a_recount_after_every_trial(kind, customers, seed, memeplex):
     instance = problem(kind, customers, seed)
-    search, annealer = annealer_for(instance, seed, memeplex, heat=1)
+    start, annealer = annealer_for(instance, seed, memeplex, heat=1)
     plan, best = annealer.plan, annealer.best
     least = best.books.cost
     for _ in range(8):
-        anneal(search.terrain, annealer, 1)
-        routes, costs, rooms, slacks = recount(instance, search, plan)
+        anneal(start.terrain, annealer, 1)
+        routes, costs, rooms, slacks = recount(instance, start, plan)
         assert sorted(sum(routes, [])) == list(range(1, customers + 1))
         assert plan.books.cost == pytest.approx(sum(costs))
         assert plan.routes.room[:-1] == pytest.approx(rooms, abs=1e-9)
         assert plan.routes.slack[:-1] == pytest.approx(slacks, abs=1e-9)
         assert plan.routes.visits[:-1].tolist() == [len(route) for route in routes]
         assert plan.books.violations == sum(np.minimum(rooms, slacks) < 0)
-        if not plan.books.violations and sum(costs) < search.terrain.facts.no_road:
+        if not plan.books.violations and sum(costs) < start.terrain.facts.no_road:
             least = min(least, sum(costs))
         assert best.books.cost == pytest.approx(least)
     if least < np.inf:
-        assert cama.check(instance, routes_of(best.following, search.rows)) == pytest.approx(least)
+        assert cama.check(instance, routes_of(best.following, start.rows)) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -78,19 +79,19 @@ def test_the_books_match_a_recount_after_every_trial(kind, customers, seed, meme
 @given(seed=st.integers(0, 999), memeplex=memeplexes)
 def test_a_cold_trial_gains_what_it_is_credited_and_never_loses(kind, seed, memeplex):
     instance = problem(kind, 14, seed)
-    search, annealer = annealer_for(instance, seed, memeplex, heat=5)
-    anneal(search.terrain, annealer, 4)
+    start, annealer = annealer_for(instance, seed, memeplex, heat=5)
+    anneal(start.terrain, annealer, 4)
     annealer.rules.temperature, annealer.rules.cursor = 0, 1  # prices change at cursor 0
     routes = annealer.plan.routes[:-1]
 
     def penalised_cost():
-        _, costs, rooms, slacks = recount(instance, search, annealer.plan)
+        _, costs, rooms, slacks = recount(instance, start, annealer.plan)
         overload, overtime = -np.minimum(rooms, 0), -np.minimum(slacks, 0)
         return sum(costs) + routes.load_price @ overload + routes.time_price @ overtime
 
     for _ in range(6):
         before, annealer.credit[:] = penalised_cost(), 0
-        anneal(search.terrain, annealer, 1)
+        anneal(start.terrain, annealer, 1)
         assert before - penalised_cost() == pytest.approx(annealer.credit.gain[memeplex], abs=1e-6)
 
 
@@ -105,8 +106,8 @@ def test_computed_legs_equal_the_matrix(monkeypatch, metric, rounding):
         coordinates=places, demands=[0] + [1] * 12, capacity=4, metric=metric, rounding=rounding
     )
     monkeypatch.setattr(terrains, "MATRIX_CUSTOMERS", 0)
-    search, annealer = annealer_for(instance, 1, 0, heat=1)
-    assert search.terrain.matrix.size == 0
-    anneal(search.terrain, annealer, 3)
-    _, costs, _, _ = recount(instance, search, annealer.plan)
+    start, annealer = annealer_for(instance, 1, 0, heat=1)
+    assert start.terrain.matrix.size == 0
+    anneal(start.terrain, annealer, 3)
+    _, costs, _, _ = recount(instance, start, annealer.plan)
     assert annealer.plan.books.cost == pytest.approx(sum(costs))

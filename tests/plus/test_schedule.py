@@ -1,14 +1,15 @@
 import pytest
 
-from cama.plus.schedule import PROHIBITIVE, REHEAT, Schedule
+from cama.plus.schedule import PROHIBITIVE, Schedule, Span
 from cama.plus.settings import PlusSettings
 from cama.search.budget import Budget, Watch
 
 SETTINGS = PlusSettings(heat=1, final_heat=0.01)
+EVERYTHING = Span(0, 1)
 
 
-def schedule(warm=False, **budget):
-    return Schedule(SETTINGS, Watch(Budget(**budget)), 10, warm)
+def schedule(span=EVERYTHING, began_at=0, **budget):
+    return Schedule(SETTINGS, Watch(Budget(**budget)), 10, span, began_at)
 
 
 def test_the_warm_half_of_the_cooling_tolerates_ever_less_overload():
@@ -34,13 +35,17 @@ def test_a_short_search_is_cooler_and_keeps_to_the_limits():
     assert climate.least_price == PROHIBITIVE
 
 
-def test_a_warm_start_is_cooler():
-    assert schedule(warm=True, evaluations=10**6).climate(1).heat == pytest.approx(REHEAT, 1e-4)
-
-
-def test_stagnation_brings_cycles():
-    cycling = schedule(stagnation=2 * 10**6)
-    moments = (900_000, 999_999, 10**6, 10**6 + 1, 1_900_000)
-    climates = [cycling.climate(done) for done in moments]
-    assert [climate.restarts for climate in climates] == [True, False, True, False, True]
-    assert (climates[1].heat, climates[3].heat) == pytest.approx((0.01, REHEAT), rel=1e-4)
+@pytest.mark.parametrize(
+    ("span", "budget", "length"),
+    [
+        (Span(100, 0.5), {"evaluations": 10_000}, 4000),  # half of what is left
+        (Span(500, 0.5), {"evaluations": 10_000}, 5000),
+        (Span(900, 0.5), {"evaluations": 10_000}, 8000),
+        (Span(100, 0.5), {"stagnation": 3000}, 1500),
+        (Span(100, 0), {"stagnation": 3000}, 1000),
+    ],
+)
+def test_a_cooling_takes_its_span_as_far_as_the_budget_allows(span, budget, length):
+    later = schedule(span, began_at=2000, **budget)
+    assert later.length(2100) == pytest.approx(length)
+    assert (later.is_over(1999 + length), later.is_over(2001 + length)) == (False, True)
