@@ -13,7 +13,7 @@ from cama.search.jit import Record, entry_point, inlined, kernel
 from cama.search.rng import below, uniform
 
 CREDIT = np.dtype([("gain", "f8"), ("effort", "f8")])
-PRICE_STEP = 0.06  # once in each sweep through the customers
+PRICE_STEP = 0.12  # once in each sweep through the customers
 SEED_WINDOW = 32  # seeds sweep through the customers, so that their data stays in the cache
 
 

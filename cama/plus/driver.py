@@ -24,7 +24,8 @@ LEAST_EPOCHS = 100
 QUENCH_EPOCHS = 10
 REHEAT = 0.4  # of the full heat, for a plan that is worth keeping
 WHOLE_SWEEPS = 5000  # up to this many iterations per customer, one cooling does better than two
-REGION_CUSTOMERS, REGION_SWEEPS = 110, 1000  # after a whole cooling of WHOLE_SWEEPS
+REGION_CUSTOMERS, REGION_SWEEPS = 130, 1000  # after a whole cooling of WHOLE_SWEEPS
+REGION_HEAT = 1.3  # of the full heat, as a region must leave a good plan behind
 
 
 def default_seconds(customers: int) -> float:
@@ -65,8 +66,8 @@ class Search:
         def gains() -> np.ndarray:
             return before - [team.best_cost for team in teams]
 
-        span = Span(REGION_SWEEPS * math.sqrt(leisure), 0)
-        self._cool(teams, self.settings.heat, span, lambda: patchwork.cost - float(gains().max()))
+        heat, span = REGION_HEAT * self.settings.heat, Span(REGION_SWEEPS * math.sqrt(leisure), 0)
+        self._cool(teams, heat, span, lambda: patchwork.cost - float(gains().max()))
         for worker in np.argsort(-gains(), kind="stable"):
             patchwork.patch(regions[worker], teams[worker].best_routes(), float(gains()[worker]))
 

@@ -12,6 +12,7 @@ from cama.plus.terrain import Terrain, leg, unsigned
 from cama.search.jit import Record, inlined, kernel, record, records
 
 LOGS_PER_MOVE = 5  # three nodes on removal, two on insertion
+STEEPNESS = 0.7  # an overload of one mean demand costs this much more per unit than a slight one
 NODE = np.dtype(
     [("leg_in", "f8"), ("leg_out", "f8")]
     + [(name, "u4") for name in ("prev", "next", "route", "number")],
@@ -42,6 +43,7 @@ def new_plan(sites: np.recarray, route_slots: int) -> Plan:
     routes.toll[-1] = np.inf
     books = record(
         cost=0.0,
+        steepness=STEEPNESS / (float(sites["demand"].mean()) or 1.0),
         violations=0,  # routes that exceed a limit
         trial=1,
         change=0.0,  # of the cost, in the current trial
@@ -120,8 +122,10 @@ def excess(amount: float) -> float:
 
 
 @inlined
-def penalty(route: Record) -> float:
-    return route.load_price * excess(-route.room) + route.time_price * excess(-route.slack)
+def penalty(route: Record, steepness: float) -> float:
+    """It is convex in the overload, so that a surplus spreads out until it finds room."""
+    overload, overtime = excess(-route.room), excess(-route.slack)
+    return route.load_price * overload * (1 + steepness * overload) + route.time_price * overtime
 
 
 @inlined
@@ -131,9 +135,9 @@ def is_violated(route: Record) -> bool:
 
 @inlined
 def penalised_change(plan: Plan) -> float:
-    change = plan.books.change
+    change, steepness = plan.books.change, plan.books.steepness
     for old in plan.old_routes[: plan.books.logged_routes]:
-        change += penalty(plan.routes[old.number]) - penalty(old)
+        change += penalty(plan.routes[old.number], steepness) - penalty(old, steepness)
     return change
 
 

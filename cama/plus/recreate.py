@@ -47,11 +47,13 @@ def cheapest_beside(
 
     `plain` promises a symmetric matrix, no route limit and no ban: that loop has no branches.
     """
-    site = plan.sites[customer]
+    site, steepness = plan.sites[customer], plan.books.steepness
     for anchor in anchors:
         node = plan.nodes[anchor]
         route = plan.routes[node.route]
-        cost = route.toll + route.load_price * excess(site.demand - excess(route.room))
+        added = excess(site.demand - excess(route.room))  # to the overload; see plan.penalty
+        added *= 1 + steepness * (added + 2 * excess(-route.room))
+        cost = route.toll + route.load_price * added
         if plain:
             outward = tabled_leg(terrain, customer, anchor)
             ahead = tabled_leg(terrain, customer, node.prev) + outward - node.leg_in

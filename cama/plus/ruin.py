@@ -20,11 +20,11 @@ class Ruin(NamedTuple):
 
 
 RUINS = {
-    "strings": Ruin(10, 10, 0.5, 3, 0),
-    "split strings": Ruin(10, 10, 1.0, 100, 0),
-    "long strings": Ruin(15, 30, 0.5, 3, 0),
-    "reconnection, short strings": Ruin(7, 7, 0.3, 3, 6),
-    "reconnection, strings": Ruin(10, 10, 0.5, 3, 6),
+    "strings": Ruin(9, 8, 0.5, 3, 0),
+    "split strings": Ruin(9, 8, 1.0, 100, 0),
+    "long strings": Ruin(14, 24, 0.5, 3, 0),
+    "reconnection, short strings": Ruin(6.5, 6, 0.3, 3, 6),
+    "reconnection, strings": Ruin(9, 8, 0.5, 3, 6),
 }
 RUIN = np.dtype([(name, "f8") for name in Ruin._fields])
 

@@ -9,6 +9,7 @@ import cama
 from cama.plus import terrain as terrains
 from cama.plus.anneal import anneal
 from cama.plus.driver import compile_kernels
+from cama.plus.plan import STEEPNESS
 from cama.plus.recreate import ORDERS
 from cama.plus.ruin import RUINS
 from cama.plus.settings import PlusSettings
@@ -87,6 +88,7 @@ def test_a_cold_trial_gains_what_it_is_credited_and_never_loses(kind, seed, meme
     def penalised_cost():
         _, costs, rooms, slacks = recount(instance, start, annealer.plan)
         overload, overtime = -np.minimum(rooms, 0), -np.minimum(slacks, 0)
+        overload *= 1 + STEEPNESS * overload / instance.demands[1:].mean()
         return sum(costs) + routes.load_price @ overload + routes.time_price @ overtime
 
     for _ in range(6):
