@@ -24,6 +24,10 @@ def test_the_readme_gives_the_computed_verdict():
     assert text("figures/verdict.md").splitlines()[0] in text("README.md")
 
 
+def test_the_readme_gives_the_computed_ratios_to_the_peers():
+    assert text("figures/benchmark_ratios.md").strip() in text("README.md")
+
+
 @pytest.mark.parametrize("setting", fields(PlusSettings), ids=lambda setting: setting.name)
 def test_the_page_of_plus_gives_each_default(setting):
     assert f"| `{setting.name}` | `{setting.default}` |" in text("docs/plus.md")

@@ -15,5 +15,5 @@ class PlusSettings(ValidatedSettings):
     blink_rate: float = number(0.005, 0, 0.5)
     excess_share: float = number(0.12, 0, 0.9)
     region_share: float = number(0.5, 0, 1)
-    memeplexes: str = choice("learned", "fixed")
+    memeplexes: str = choice("fixed", "learned")
     gamma: float = number(0.9, 1e-6, 1 - 1e-6)

@@ -9,7 +9,7 @@ GAIN[1, 2] = 7
 
 
 def test_credit_worked_out_on_paper():
-    network = Network(PlusSettings(gamma=0.5))
+    network = Network(PlusSettings(memeplexes="learned", gamma=0.5))
     network.learn(GAIN, EFFORT)
     # All the gain came from 1/20 of the effort, 1/5 for its ruin and 1/4 for its order.
     assert network.weights[1, 5 + 2] == pytest.approx(0.5 + 0.5 * 20)
@@ -20,7 +20,7 @@ def test_credit_worked_out_on_paper():
 
 
 def test_tickets_follow_the_odds_and_no_ruin_dies():
-    network = Network(PlusSettings())
+    network = Network(PlusSettings(memeplexes="learned"))
     for _ in range(200):
         network.learn(GAIN, EFFORT)
     tickets = np.bincount(network.lottery(), minlength=20).reshape(5, 4)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from cama.problem.catalogue import CATALOGUE
@@ -54,9 +55,12 @@ def ratios(runs: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame
     gaps = gaps.reindex(columns=[ours, *others]).astype(float)
     pairs = {other: gaps[[ours, other]].dropna() for other in others}
     table = pd.DataFrame(
-        [(len(both), both[other].mean(), both[ours].mean()) for other, both in pairs.items()],
+        [
+            (len(both), both[other].mean(), both[ours].mean(), *_ratio_interval(both))
+            for other, both in pairs.items()
+        ],
         index=list(pairs),
-        columns=["runs", "gap", "our_gap"],
+        columns=["runs", "gap", "our_gap", "low", "high"],
     )
     return table.assign(ratio=table.our_gap / table.gap)
 
@@ -100,7 +104,7 @@ def targets(main: pd.DataFrame, budgets: pd.DataFrame, scale: pd.DataFrame) -> p
     long = ratios(budgets, "long/plus", [f"long/{peer}" for peer in PEERS])
     flanders = scale[scale.instance == "Flanders2"]
     ghent = scale[(scale.instance == "Ghent1") & (scale.variant == "one_minute")]
-    workers = ratios(main, "two_workers", ["plus"])
+    workers = ratios(main, "learned_two_workers", ["learned"])
     rows = [
         ("Mean gap over the best peer's, at n/20 s", 0.7, medium.ratio.max(skipna=False)),
         ("Mean gap over the best peer's, at n/2 s", 1, long.ratio.max(skipna=False)),
@@ -143,12 +147,26 @@ def ratio_table(table: pd.DataFrame, ours: str) -> pd.DataFrame:
             "Its gap (%)": table.gap.map(shown).to_numpy(),
             f"{ours} (%)": table.our_gap.map(shown).to_numpy(),
             "Ratio": table.ratio.map(shown).to_numpy(),
+            "95% interval": [
+                MISSING if pd.isna(low) else f"{shown(low)} to {shown(high)}"
+                for low, high in zip(table.low, table.high, strict=True)
+            ],
         }
     )
 
 
 def shown(value: float, layout: str = ".2f") -> str:
     return MISSING if pd.isna(value) else format(value, "z" + layout)
+
+
+def _ratio_interval(pairs: pd.DataFrame) -> tuple[float, float]:
+    """For the first column's mean over the second's, by a percentile bootstrap of the rows."""
+    if len(pairs) < 2:
+        return math.nan, math.nan
+    means = np.random.default_rng(1).choice(pairs.to_numpy(), (10_000, len(pairs))).mean(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        low, high = np.percentile(means[:, 0] / means[:, 1], [2.5, 97.5])
+    return low, high
 
 
 def _verdict(value: float, bound: float) -> str:

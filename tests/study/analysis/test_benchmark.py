@@ -32,9 +32,17 @@ def test_a_ratio_counts_only_where_both_have_a_solution(monkeypatch):
         monkeypatch, ("plus", "a", 1), ("plus", "b", 9), ("ails", "a", 4), ("ails", "b", None)
     )
     table = benchmark.ratios(runs, "plus", ["ails", "hgs"])
-    assert table.loc["ails"].tolist() == pytest.approx([1, 4, 1, 0.25])
+    assert table.loc["ails"].dropna().tolist() == pytest.approx([1, 4, 1, 0.25])
     assert table.runs["hgs"] == 0
     assert table.ratio.isna()["hgs"]
+
+
+def test_the_interval_of_a_ratio_keeps_the_pairs(monkeypatch):
+    gaps = {"plus": (1, 9), "ails": (2, 18), "hgs": (4, 9)}
+    runs = [(name, *run) for name in gaps for run in zip("ab", gaps[name], strict=True)]
+    table = benchmark.ratios(timed(monkeypatch, *runs), "plus", ["ails", "hgs", "pyvrp"])
+    intervals = benchmark.ratio_table(table, "CAMA+")["95% interval"].tolist()
+    assert intervals == ["0.50 to 0.50", "0.25 to 1.00", benchmark.MISSING]
 
 
 @pytest.mark.parametrize(
