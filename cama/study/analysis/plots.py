@@ -26,6 +26,8 @@ def gap_panels(panels: Mapping[str, pd.DataFrame], ceiling: float = np.inf) -> F
     for axes, title in zip(figure.subplots(len(panels), squeeze=False).flat, panels, strict=True):
         grouped_bars(axes, panels[title], ceiling)
         axes.set(title=title, ylabel="Gap (%)")
+        if (panels[title] > ceiling).any(axis=None):  # room for the values above the cut bars
+            axes.set_title(title, pad=12)
     values = pd.concat(panels.values())
     keys: list[Artist] = [
         Patch(color=_colour(name), label=NAMES.get(name, name))
