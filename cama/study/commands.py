@@ -45,4 +45,9 @@ def verify(folders: Sequence[str | Path], replays: int = 10) -> int:
             f"{folder}: {findings.checked} solutions recomputed, {findings.replayed} replayed, "
             f"{findings.without_solution} runs without a solution, {len(findings.faults)} faults"
         )
+        if findings.of_another_plus:
+            print(
+                f"{folder}: {findings.of_another_plus} of the runs cannot be replayed: another "
+                "version of plus made them, and this one finds other routes from the same seed"
+            )
     return status

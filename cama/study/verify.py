@@ -11,6 +11,7 @@ from cama.problem.checker import check
 from cama.problem.errors import CamaError
 from cama.problem.instance import Instance
 from cama.readers.loading import load
+from cama.study.code import search_code
 from cama.study.execute import run_ours
 from cama.study.own import is_own
 from cama.study.record import Job, make_record
@@ -24,6 +25,7 @@ class Findings:
     checked: int = 0
     replayed: int = 0
     without_solution: int = 0
+    of_another_plus: int = 0
     faults: list[str] = field(default_factory=list)
 
 
@@ -53,7 +55,15 @@ def verify_folder(folder: Path, replays: int) -> Findings:
         except CamaError as error:
             findings.faults.append(f"{describe(run_key(run))}: {error}")
 
-    for run in sample(sound, replays):
+    # CAMA+ may improve from release to release. The paper's algorithms must always replay.
+    plus_code = search_code("plus")
+    current = [
+        run
+        for run in sound
+        if run["algorithm"] != "plus" or run["provenance"].get("search_code") == plus_code
+    ]
+    findings.of_another_plus = len(sound) - len(current)
+    for run in sample(current, replays):
         findings.replayed += 1
         if differences := replay(run, instances[run["instance"]]):
             findings.faults.append(

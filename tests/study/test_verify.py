@@ -106,3 +106,18 @@ def test_the_published_runs_of_the_paper_replay_exactly(
 )
 def test_the_published_runs_on_learning_replay_exactly(benchmarks, study, variant, seed):
     assert_replays(read_runs(RUNS / study), ("E-n76-k10", variant, seed))
+
+
+@pytest.mark.parametrize("made_by", [{"search_code": "0" * 12}, {}])
+def test_runs_of_another_plus_are_recomputed_and_not_replayed(tmp_path, verify, made_by):
+    table = {"instances": ["example"], "algorithms": ["plus"], "seeds": 3, "evaluations": 300}
+    plan = plan_study(define_study(table | {"output": "runs"}, tmp_path))
+    current, older, wrong = (execute(job, plan.instances["example"]) for job in plan.jobs)
+    for run in (older, wrong):
+        run["provenance"] = {"instance_hash": run["provenance"]["instance_hash"], **made_by}
+        run["routes"] = run["routes"][::-1]
+    wrong["cost"] -= 1
+    status, output = verify([current, older, wrong])
+    assert status == 1 and "not the stored" in output
+    assert "3 solutions recomputed, 1 replayed, 0 runs without a solution, 1 faults" in output
+    assert "1 of the runs cannot be replayed: another version of plus made them" in output

@@ -1,4 +1,4 @@
-"""OR-Tools' routing library: a savings start, then guided local search."""
+"""OR-Tools' routing library: a start by parallel savings, then guided local search."""
 
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
@@ -20,7 +20,7 @@ def solve(instance: Instance, seed: int, seconds: float, fleet: int) -> list[lis
     model.solver().ReSeed(seed)
 
     search = pywrapcp.DefaultRoutingSearchParameters()
-    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.SAVINGS
+    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_SAVINGS
     search.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
