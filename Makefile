@@ -12,7 +12,7 @@ ifneq ($(wildcard ../shared/instances),)
 export CAMA_INSTANCES ?= $(abspath ../shared/instances)
 endif
 
-.PHONY: help install reproduce test lab rerun runs verify speed benchmark book kernels \
+.PHONY: help install reproduce test lab rerun runs verify speed tune benchmark book kernels \
 	lint test-units test-twins test-notebooks test-figures test-wheel test-lowest
 
 help: ## List these targets
@@ -55,6 +55,9 @@ verify: install ## Recompute every stored solution and replay a sample of runs
 
 speed: install ## Measure evaluations per second, compilation and start-up
 	$(BIN)/python -m cama.study.speed $(ARGS)
+
+tune: install ## Try CAMA+ on the tuning instances, against its stored results: ARGS="heat=1.5"
+	PYTHONPATH=$(CURDIR)/notebooks $(BIN)/python -m report.tune $(ARGS)
 
 benchmark: .venv/.peers ## Regenerate the comparison of CAMA+ with its peers (hours)
 	$(if $(BENCHMARKS),,$(error There is no data/studies/benchmark*.toml))

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, entry_point, inlined, kernel
+from cama.engine.jit import Record, entry_point, inlined
 from cama.engine.rng import below, uniform
+from cama.plus.distances import Distances, signed
 from cama.plus.plan import LOGS_PER_MOVE, Plan, absent, commit, lay_out, penalised_change, undo
-from cama.plus.recreate import ORDERS, recreate
+from cama.plus.prices import reprice, reset_prices
+from cama.plus.recreate import ORDERS, insert_absent, recreate
 from cama.plus.ruin import Removal, add_anchor, reconnect, remove_strings
-from cama.plus.terrain import Terrain
 
 CREDIT = np.dtype([("gain", "f8"), ("effort", "f8")])
-PRICE_STEP = 0.12  # once in each sweep through the customers
-SEED_WINDOW = 32  # seeds sweep through the customers, so that their data stays in the cache
+WINDOW = 32  # ruins sweep through their centres, so that the data stays in the cache
 
 
 class Best(NamedTuple):
@@ -35,6 +35,7 @@ class Annealer(NamedTuple):
     credit: np.ndarray  # [memeplex]
     rng: np.ndarray
     rules: Record
+    centres: np.ndarray  # a ruin is centred on one of the first `rules.centres` of these customers
 
 
 @inlined
@@ -46,28 +47,13 @@ def note_changes(plan: Plan, best: Best) -> None:
 
 
 @inlined
-def keep_if_best(terrain: Terrain, plan: Plan, best: Best, rules: Record) -> None:
+def keep_if_best(distances: Distances, plan: Plan, best: Best, rules: Record) -> None:
     """A plan must keep within the limits, and to the roads."""
-    bar = min(best.books.cost - rules.least_gain, 0.75 * terrain.facts.no_road)
+    bar = min(best.books.cost - rules.least_gain, 0.75 * distances.facts.no_road)
     if plan.books.violations == 0 and plan.books.cost < bar:
         for node in best.stale[: best.books.stale]:
             best.following[node], best.is_stale[node] = plan.nodes[node].next, False
         best.books.stale, best.books.cost = 0, plan.books.cost
-
-
-@inlined
-def repriced(price: float, exceeded: bool, typical: float, rules: Record) -> float:
-    """Prices settle where a route exceeds its limit for `excess_share` of the time."""
-    price *= 1 + PRICE_STEP * (exceeded - rules.excess_share)
-    return min(max(price, 1e-2 * typical), 1e10 * typical)
-
-
-@kernel
-def reprice(plan: Plan, rules: Record) -> None:
-    for route in plan.routes[:-1]:
-        if route.visits:
-            route.load_price = repriced(route.load_price, route.room < 0, rules.load_price, rules)
-            route.time_price = repriced(route.time_price, route.slack < 0, rules.time_price, rules)
 
 
 @inlined
@@ -77,58 +63,73 @@ def offer_routes(plan: Plan, removal: Removal, rules: Record, rng: np.ndarray) -
     if plan.routes[counts.spare_route].visits or plan.routes[counts.spare_route].toll:
         counts.spare_route = (counts.spare_route + 1) % absent(plan)
     add_anchor(removal, customers + counts.spare_route)
-    for _ in range(rules.guests):
+    for _ in range(rules.distant_routes):
         route = plan.nodes[below(rng, customers)].route
         add_anchor(removal, customers + (route if route < absent(plan) else 0))
 
 
 @inlined
-def try_memeplex(terrain: Terrain, annealer: Annealer, seed: int) -> None:
-    plan, removal, best, ruins, lottery, credit, rng, rules = annealer
+def try_memeplex(distances: Distances, annealer: Annealer, centre: int) -> None:
+    plan, removal, best, ruins, lottery, credit, rng, rules, _ = annealer
     memeplex = lottery[below(rng, len(lottery))]
     ruin, order = ruins[memeplex // len(ORDERS)], memeplex % len(ORDERS)
     removal.counts.removed = removal.counts.anchors = 0
     effort = 3.0  # in customers moved: what a trial costs before it moves any
     for _ in range(int(ruin.reconnects)):
         effort += 0.3
-        if reconnect(terrain, plan, removal, seed, rules.most_excess, rules.most_detour, rng):
+        if reconnect(distances, plan, removal, centre, rules.most_excess, rules.most_detour, rng):
             break
-    remove_strings(terrain, plan, removal, seed, ruin, rules.mean_visits, rng)
+    remove_strings(distances, plan, removal, centre, ruin, rules.mean_visits, rng)
     offer_routes(plan, removal, rules, rng)
     allowance = rules.least_gain - rules.temperature * math.log(1 - uniform(rng))
-    completed = recreate(terrain, plan, removal, rules, order, allowance, rng)
+    completed = recreate(distances, plan, removal, rules, order, allowance, rng)
     credit[memeplex].effort += effort + plan.books.logged_nodes / LOGS_PER_MOVE
     if not completed:
         undo(plan)
         return
-    credit[memeplex].gain += max(-penalised_change(plan), 0.0)
+    change = penalised_change(plan)
+    credit[memeplex].gain += max(-change, 0.0)
+    rules.accepted += 1
+    rules.worsened += change > rules.least_gain
     note_changes(plan, best)
     commit(plan)
-    keep_if_best(terrain, plan, best, rules)
+    keep_if_best(distances, plan, best, rules)
 
 
 @entry_point
-def anneal(terrain: Terrain, annealer: Annealer, iterations: int) -> None:
-    plan, rules = annealer.plan, annealer.rules
-    customers = len(plan.sites)
+def anneal(distances: Distances, annealer: Annealer, iterations: int) -> None:
+    rules = annealer.rules
     for _ in range(iterations):
-        while True:  # another worker may hold the customer
-            if rules.cursor == 0:
-                reprice(plan, rules)
-            rules.cursor = rules.cursor + 1 if rules.cursor + 1 < customers else 0
-            seed = rules.cursor + below(annealer.rng, min(SEED_WINDOW, customers))
-            seed -= customers * (seed >= customers)
-            if plan.nodes[seed].route != absent(plan):
-                break
-        try_memeplex(terrain, annealer, seed)
+        if rules.cursor == 0:
+            reprice(annealer.plan, rules)
+        rules.cursor = rules.cursor + 1 if rules.cursor + 1 < rules.centres else 0
+        at = rules.cursor + below(annealer.rng, min(WINDOW, rules.centres))
+        at -= rules.centres * (at >= rules.centres)
+        try_memeplex(distances, annealer, signed(annealer.centres[at]))
+
+
+@inlined
+def note_all(distances: Distances, annealer: Annealer) -> None:
+    best = annealer.best
+    for node in range(len(best.following)):
+        best.stale[node], best.is_stale[node] = node, True
+    best.books.stale = len(best.following)
+    keep_if_best(distances, annealer.plan, best, annealer.rules)
 
 
 @entry_point
-def adopt(terrain: Terrain, annealer: Annealer, following: np.ndarray) -> None:
+def adopt(distances: Distances, annealer: Annealer, following: np.ndarray) -> None:
     """Go on from the plan in which each node has this successor."""
-    plan, best = annealer.plan, annealer.best
-    lay_out(terrain, plan, following)
-    for node in range(len(following)):
-        best.stale[node], best.is_stale[node] = node, True
-    best.books.stale = len(following)
-    keep_if_best(terrain, plan, best, annealer.rules)
+    lay_out(distances, annealer.plan, following)
+    note_all(distances, annealer)
+
+
+@entry_point
+def start_afresh(distances: Distances, annealer: Annealer, following: np.ndarray) -> None:
+    """Forget the best plan and each route's prices, and adopt a plan that may lack customers."""
+    plan, rules = annealer.plan, annealer.rules
+    reset_prices(plan, rules)
+    lay_out(distances, plan, following)
+    insert_absent(distances, plan, annealer.removal, rules, annealer.rng)
+    annealer.best.books.cost = np.inf
+    note_all(distances, annealer)

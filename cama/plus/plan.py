@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cama.engine.jit import Record, inlined, kernel, record, records
-from cama.plus.terrain import Terrain, leg, unsigned
+from cama.plus.distances import Distances, leg, unsigned
 
 LOGS_PER_MOVE = 5  # three nodes on removal, two on insertion
 STEEPNESS = 0.7  # an overload of one mean demand costs this much more per unit than a slight one
@@ -84,21 +84,21 @@ def account(plan: Plan, route: int, customer: int, sign: int, detour: float) -> 
 
 
 @inlined
-def remove(terrain: Terrain, plan: Plan, number: int) -> None:
+def remove(distances: Distances, plan: Plan, number: int) -> None:
     customer = unsigned(number)
     node = plan.nodes[customer]
     log_node(plan, customer)
     log_node(plan, node.prev)
     log_node(plan, node.next)
     left, right = plan.nodes[node.prev], plan.nodes[node.next]
-    shortcut = leg(terrain, node.prev, node.next)
+    shortcut = leg(distances, node.prev, node.next)
     left.next, left.leg_out, right.prev, right.leg_in = node.next, shortcut, node.prev, shortcut
     account(plan, node.route, customer, -1, node.leg_in + node.leg_out - shortcut)
     node.route = absent(plan)
 
 
 @inlined
-def insert(terrain: Terrain, plan: Plan, number: int, after: int) -> None:
+def insert(distances: Distances, plan: Plan, number: int, after: int) -> None:
     """Put back a customer that this trial removed, so that its old record is in the journal."""
     customer = unsigned(number)
     node, left = plan.nodes[customer], plan.nodes[unsigned(after)]
@@ -106,7 +106,10 @@ def insert(terrain: Terrain, plan: Plan, number: int, after: int) -> None:
     log_node(plan, left.number)
     log_node(plan, right.number)
     node.prev, node.next, node.route = left.number, right.number, left.route
-    node.leg_in, node.leg_out = leg(terrain, after, customer), leg(terrain, customer, right.number)
+    node.leg_in, node.leg_out = (
+        leg(distances, after, customer),
+        leg(distances, customer, right.number),
+    )
     account(plan, node.route, customer, 1, node.leg_in + node.leg_out - left.leg_out)
     left.next, left.leg_out, right.prev, right.leg_in = (
         customer,
@@ -167,7 +170,7 @@ def undo(plan: Plan) -> None:
 
 
 @kernel
-def lay_out(terrain: Terrain, plan: Plan, following: np.ndarray) -> None:
+def lay_out(distances: Distances, plan: Plan, following: np.ndarray) -> None:
     """Make the plan from each node's successor. Customers that no depot leads to are absent."""
     customers, books = len(plan.sites), plan.books
     books.cost, books.violations = 0.0, 0
@@ -179,7 +182,7 @@ def lay_out(terrain: Terrain, plan: Plan, following: np.ndarray) -> None:
         while True:
             successor = plan.nodes[following[node.number]]
             node.next, node.route, successor.prev = successor.number, route.number, node.number
-            node.leg_out = successor.leg_in = leg(terrain, node.number, successor.number)
+            node.leg_out = successor.leg_in = leg(distances, node.number, successor.number)
             length += node.leg_out
             node = successor
             if node.number >= customers:
@@ -187,8 +190,8 @@ def lay_out(terrain: Terrain, plan: Plan, following: np.ndarray) -> None:
             load += plan.sites[node.number].demand
             service += plan.sites[node.number].service
             route.visits += 1
-        route.room = terrain.facts.load_limit - load
-        route.slack = terrain.facts.time_limit - length - service
+        route.room = distances.facts.load_limit - load
+        route.slack = distances.facts.time_limit - length - service
         route.edited_in = 0
         books.cost += length
         books.violations += is_violated(route)

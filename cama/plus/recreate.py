@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from cama.engine.jit import Record, inlined
-from cama.engine.rng import uniform
-from cama.plus.plan import Plan, excess, insert, penalised_change
-from cama.plus.ruin import Removal
-from cama.plus.terrain import TABLE, Terrain, leg, signed, tabled_leg
+from cama.engine.jit import Record, inlined, kernel
+from cama.engine.rng import below, uniform
+from cama.plus.distances import (
+    ANY_LEG,
+    LOOKED_UP,
+    ROUNDED_IN_PLANE,
+    Distances,
+    leg,
+    plain_leg,
+    signed,
+)
+from cama.plus.plan import Plan, absent, commit, excess, insert, penalised_change
+from cama.plus.ruin import Removal, add_anchor
 
 ORDERS = ("random", "heaviest", "farthest", "closest")
 RANDOM, HEAVIEST, FARTHEST, CLOSEST = range(len(ORDERS))
@@ -34,18 +42,18 @@ def sort_removed(plan: Plan, removal: Removal, order: int, rng: np.ndarray) -> N
 
 @inlined
 def cheapest_beside(
-    terrain: Terrain,
+    distances: Distances,
     plan: Plan,
     customer: int,
     anchors: np.ndarray,
     least: float,
     place: int,
     banned: int,
-    plain: bool,
+    legs: int,
 ) -> tuple[float, int]:
     """The lowest penalised cost beside an anchor, if below `least`, and the node to follow.
 
-    `plain` promises a symmetric matrix, no route limit and no ban: that loop has no branches.
+    Only with `ANY_LEG` can a place be banned. The loop for the other `legs` has no branches.
     """
     site, steepness = plan.sites[customer], plan.books.steepness
     for anchor in anchors:
@@ -54,18 +62,18 @@ def cheapest_beside(
         added = excess(site.demand - excess(route.room))  # to the overload; see plan.penalty
         added *= 1 + steepness * (added + 2 * excess(-route.room))
         cost = route.toll + route.load_price * added
-        if plain:
-            outward = tabled_leg(terrain, customer, anchor)
-            ahead = tabled_leg(terrain, customer, node.prev) + outward - node.leg_in
-            behind = outward + tabled_leg(terrain, customer, node.next) - node.leg_out
+        if legs != ANY_LEG:
+            outward = plain_leg(distances, customer, anchor, legs)
+            ahead = plain_leg(distances, customer, node.prev, legs) + outward - node.leg_in
+            behind = outward + plain_leg(distances, customer, node.next, legs) - node.leg_out
             cost += ahead if ahead < behind else behind
         else:
             if cost >= least:
                 continue
-            outward = leg(terrain, customer, anchor)
-            inward = outward if terrain.facts.symmetric else leg(terrain, anchor, customer)
-            ahead = leg(terrain, node.prev, customer) + outward - node.leg_in
-            behind = inward + leg(terrain, customer, node.next) - node.leg_out
+            outward = leg(distances, customer, anchor)
+            inward = outward if distances.facts.symmetric else leg(distances, anchor, customer)
+            ahead = leg(distances, node.prev, customer) + outward - node.leg_in
+            behind = inward + leg(distances, customer, node.next) - node.leg_out
             ahead = np.inf if node.prev == banned else ahead
             behind = np.inf if anchor == banned else behind
             detour = ahead if ahead < behind else behind
@@ -80,33 +88,33 @@ def cheapest_beside(
 
 @inlined
 def cheapest_place(
-    terrain: Terrain,
+    distances: Distances,
     plan: Plan,
     removal: Removal,
     rules: Record,
     customer: int,
     least: float,
     banned: int,
-    plain: bool,
+    legs: int,
 ) -> tuple[float, int]:
     """Look beside the anchors, then ever farther while the best so far is expensive."""
-    anchors, near = removal.anchors[: removal.counts.anchors], terrain.near[customer]
-    least, place = cheapest_beside(terrain, plan, customer, anchors, least, NOWHERE, banned, plain)
+    anchors, near = removal.anchors[: removal.counts.anchors], distances.near[customer]
+    least, place = cheapest_beside(distances, plan, customer, anchors, least, NOWHERE, banned, legs)
     near, nearby = near[: rules.neighbours], 0.0
     for first in range(0, len(near), BLOCK):
         if first:
-            apart = leg(terrain, customer, near[first])
+            apart = leg(distances, customer, near[first])
             nearby = nearby or REACH * apart
             if apart > nearby + 0.5 * least:
                 break
         block = near[first : first + BLOCK]
-        least, place = cheapest_beside(terrain, plan, customer, block, least, place, banned, plain)
+        least, place = cheapest_beside(distances, plan, customer, block, least, place, banned, legs)
     return least, place
 
 
 @inlined
 def recreate(
-    terrain: Terrain,
+    distances: Distances,
     plan: Plan,
     removal: Removal,
     rules: Record,
@@ -116,25 +124,50 @@ def recreate(
 ) -> bool:
     """Insert all that was removed. Gives up once the change is bound to exceed the allowance."""
     sort_removed(plan, removal, order, rng)
-    left, facts = allowance - penalised_change(plan), terrain.facts
-    plain = facts.formula == TABLE and facts.symmetric and facts.time_limit == np.inf
+    left, legs = allowance - penalised_change(plan), distances.facts.legs
     for customer in removal.removed[: removal.counts.removed]:
-        if plain:
+        # Each call is compiled for its own constant.
+        if legs == LOOKED_UP:
             cost, place = cheapest_place(
-                terrain, plan, removal, rules, customer, left, NOWHERE, True
+                distances, plan, removal, rules, customer, left, NOWHERE, LOOKED_UP
+            )
+        elif legs == ROUNDED_IN_PLANE:
+            cost, place = cheapest_place(
+                distances, plan, removal, rules, customer, left, NOWHERE, ROUNDED_IN_PLANE
             )
         else:
             cost, place = cheapest_place(
-                terrain, plan, removal, rules, customer, left, NOWHERE, False
+                distances, plan, removal, rules, customer, left, NOWHERE, ANY_LEG
             )
         if place == NOWHERE:
             return False
         if uniform(rng) < rules.blink_rate:  # overlook the best place
             cost, place = cheapest_place(
-                terrain, plan, removal, rules, customer, left, place, False
+                distances, plan, removal, rules, customer, left, place, ANY_LEG
             )
             if place == NOWHERE:
                 return False
-        insert(terrain, plan, customer, place)
+        insert(distances, plan, customer, place)
         left -= cost
     return True
+
+
+@kernel
+def insert_absent(
+    distances: Distances, plan: Plan, removal: Removal, rules: Record, rng: np.ndarray
+) -> None:
+    """Complete a plan that was laid out with customers missing, whatever the penalties."""
+    removal.counts.removed = removal.counts.anchors = 0
+    for node in plan.nodes:
+        if node.route == absent(plan):
+            removal.removed[removal.counts.removed] = node.number
+            removal.counts.removed += 1
+        elif node.number >= len(plan.sites):
+            add_anchor(removal, node.number)
+    sort_removed(plan, removal, below(rng, len(ORDERS)), rng)
+    for customer in removal.removed[: removal.counts.removed]:
+        _, place = cheapest_place(
+            distances, plan, removal, rules, customer, np.inf, NOWHERE, ANY_LEG
+        )
+        insert(distances, plan, customer, place)
+    commit(plan)

@@ -7,8 +7,8 @@ import numpy as np
 
 from cama.engine.jit import Record, inlined, kernel, record
 from cama.engine.rng import below, uniform
+from cama.plus.distances import Distances, leg, signed, unsigned
 from cama.plus.plan import Plan, absent, insert, remove
-from cama.plus.terrain import Terrain, leg, signed, unsigned
 
 
 class Ruin(NamedTuple):
@@ -39,7 +39,7 @@ class Removal(NamedTuple):
 
 
 def new_removal(customers: int) -> Removal:
-    numbers = np.zeros(customers + 256, np.uint32)
+    numbers = np.zeros(customers + 256, np.uint32)  # there are no more routes than customers
     counts = record(removed=0, anchors=0, spare_route=0)
     return Removal(numbers, np.zeros(len(numbers)), numbers.copy(), counts)
 
@@ -58,7 +58,7 @@ def neighbour(plan: Plan, node: int, forward: bool) -> int:
 
 @inlined
 def remove_string(
-    terrain: Terrain,
+    distances: Distances,
     plan: Plan,
     removal: Removal,
     through: int,
@@ -83,27 +83,27 @@ def remove_string(
     for index in range(length + kept):
         customer, first = first, neighbour(plan, first, True)
         if not spared_from <= index < spared_from + kept:
-            remove(terrain, plan, customer)
+            remove(distances, plan, customer)
             removal.removed[removal.counts.removed] = customer
             removal.counts.removed += 1
 
 
 @inlined
 def remove_strings(
-    terrain: Terrain,
+    distances: Distances,
     plan: Plan,
     removal: Removal,
-    seed: int,
+    centre: int,
     ruin: Record,
     mean_visits: float,
     rng: np.ndarray,
 ) -> None:
-    """Remove a string from each of the routes nearest to the seed."""
+    """Remove a string from each of the routes nearest to the centre."""
     longest = min(ruin.longest, mean_visits)
     strings = 1 + int(uniform(rng) * max(4 * ruin.removed / (1 + longest) - 1, 1.0))
     customers, first_anchor = len(plan.sites), removal.counts.anchors
-    for rank in range(-1, terrain.near.shape[1]):
-        customer = seed if rank < 0 else signed(terrain.near[seed, rank])
+    for rank in range(-1, distances.near.shape[1]):
+        customer = centre if rank < 0 else signed(distances.near[centre, rank])
         route = plan.nodes[customer].route
         taken = route == absent(plan)
         for anchor in removal.anchors[first_anchor : removal.counts.anchors]:
@@ -114,7 +114,7 @@ def remove_strings(
         length, kept = min(1 + int(uniform(rng) * min(visits, longest)), visits), 0
         if 1 < length < visits and uniform(rng) < ruin.split_rate:
             kept = 1 + int(uniform(rng) * min(visits - length, ruin.most_spared))
-        remove_string(terrain, plan, removal, customer, length, kept, rng)
+        remove_string(distances, plan, removal, customer, length, kept, rng)
         strings -= 1
         if not strings:
             return
@@ -131,47 +131,47 @@ def load_onward(plan: Plan, node: int, forward: bool) -> float:
 
 @kernel
 def lift(
-    terrain: Terrain, plan: Plan, out: np.ndarray, at: int, node: int, stop: int, forward: bool
+    distances: Distances, plan: Plan, out: np.ndarray, at: int, node: int, stop: int, forward: bool
 ) -> int:
     """Move the customers from `node` to just before `stop`, or the depot, into out[at:]."""
     while node != stop and node < len(plan.sites):
         out[at] = node
         node = neighbour(plan, node, forward)
-        remove(terrain, plan, out[at])
+        remove(distances, plan, out[at])
         at += 1
     return at
 
 
 @kernel
-def lay(terrain: Terrain, plan: Plan, customers: np.ndarray, node: int, forward: bool) -> None:
+def lay(distances: Distances, plan: Plan, customers: np.ndarray, node: int, forward: bool) -> None:
     """Put the customers back in a row that leads away from `node`."""
     for customer in customers:
-        insert(terrain, plan, customer, node if forward else neighbour(plan, node, False))
+        insert(distances, plan, customer, node if forward else neighbour(plan, node, False))
         node = signed(customer)
 
 
 @kernel
 def reconnect(
-    terrain: Terrain,
+    distances: Distances,
     plan: Plan,
     removal: Removal,
-    seed: int,
+    centre: int,
     most_excess: float,
     most_detour: float,
     rng: np.ndarray,
 ) -> bool:
-    """Join the seed to a neighbour by a tail exchange or a reversal, unless that is hopeless."""
-    if not terrain.near.shape[1]:
+    """Join the centre to a neighbour by a tail exchange or a reversal, unless that is hopeless."""
+    if not distances.near.shape[1]:
         return False
-    other = signed(terrain.near[seed, below(rng, min(terrain.near.shape[1], 10))])
-    route, other_route = plan.nodes[seed].route, plan.nodes[other].route
+    other = signed(distances.near[centre, below(rng, min(distances.near.shape[1], 10))])
+    route, other_route = plan.nodes[centre].route, plan.nodes[other].route
     forward = uniform(rng) < 0.5
     other_forward = not forward if route == other_route else uniform(rng) < 0.5
-    after, before = neighbour(plan, seed, forward), neighbour(plan, other, not other_forward)
-    if other_route == absent(plan) or after == other or before == seed:
+    after, before = neighbour(plan, centre, forward), neighbour(plan, other, not other_forward)
+    if other_route == absent(plan) or after == other or before == centre:
         return False
-    detour = leg(terrain, seed, other) + leg(terrain, before, after)
-    if detour - leg(terrain, seed, after) - leg(terrain, before, other) > most_detour:
+    detour = leg(distances, centre, other) + leg(distances, before, after)
+    if detour - leg(distances, centre, after) - leg(distances, before, other) > most_detour:
         return False
     lifted = removal.removed
     if route == other_route:
@@ -180,14 +180,14 @@ def reconnect(
             node = neighbour(plan, node, forward)
         if node != other:
             return False
-        count = lift(terrain, plan, lifted, 0, other, seed, not forward)
-        lay(terrain, plan, lifted[:count], seed, forward)
+        count = lift(distances, plan, lifted, 0, other, centre, not forward)
+        lay(distances, plan, lifted[:count], centre, forward)
         return True
     gained = load_onward(plan, other, other_forward) - load_onward(plan, after, forward)
     if max(gained - plan.routes[route].room, -gained - plan.routes[other_route].room) > most_excess:
         return False
-    given = lift(terrain, plan, lifted, 0, after, -1, forward)
-    count = lift(terrain, plan, lifted, given, other, -1, other_forward)
-    lay(terrain, plan, lifted[given:count], seed, forward)
-    lay(terrain, plan, lifted[:given], before, other_forward)
+    given = lift(distances, plan, lifted, 0, after, -1, forward)
+    count = lift(distances, plan, lifted, given, other, -1, other_forward)
+    lay(distances, plan, lifted[given:count], centre, forward)
+    lay(distances, plan, lifted[:given], before, other_forward)
     return True

@@ -3,26 +3,28 @@
 import numpy as np
 
 from cama.engine.jit import entry_point, records
-from cama.plus.terrain import Terrain, leg, signed
+from cama.plus.distances import Distances, leg, signed
 
 CHAIN = np.dtype(  # at a customer that ends a chain: the other end, and the chain's totals
     [("other_end", "i8"), ("load", "f8"), ("time", "f8")]
 )
 
 
-def savings_routes(terrain: Terrain, sites: np.ndarray) -> list[list[int]]:
+def savings_routes(distances: Distances, sites: np.ndarray) -> list[list[int]]:
     count = len(sites)
-    savings = np.zeros(terrain.near.shape)
-    price_pairs(terrain, savings)
+    savings = np.zeros(distances.near.shape)
+    price_pairs(distances, savings)
     worthwhile = np.flatnonzero(savings > 0)
     pairs = worthwhile[np.argsort(-savings.ravel()[worthwhile], kind="stable")]
     links = np.full((count, 2), -1)
-    link_pairs(terrain, sites, pairs, links, records(count, CHAIN))
+    link_pairs(distances, sites, pairs, links, records(count, CHAIN))
 
     routes: list[list[int]] = []
     linked, seen = links.tolist(), [False] * count
     for customer in range(count):
-        is_start = linked[customer][0] < 0 or (terrain.facts.symmetric and linked[customer][1] < 0)
+        is_start = linked[customer][0] < 0 or (
+            distances.facts.symmetric and linked[customer][1] < 0
+        )
         if is_start and not seen[customer]:
             routes.append([])
             previous = -1
@@ -34,30 +36,34 @@ def savings_routes(terrain: Terrain, sites: np.ndarray) -> list[list[int]]:
 
 
 @entry_point
-def price_pairs(terrain: Terrain, savings: np.ndarray) -> None:
+def price_pairs(distances: Distances, savings: np.ndarray) -> None:
     depot = len(savings)
     for tail in range(depot):
         for rank in range(savings.shape[1]):
-            head = signed(terrain.near[tail, rank])
-            apart = leg(terrain, tail, depot) + leg(terrain, depot, head)
-            savings[tail, rank] = apart - leg(terrain, tail, head)
+            head = signed(distances.near[tail, rank])
+            apart = leg(distances, tail, depot) + leg(distances, depot, head)
+            savings[tail, rank] = apart - leg(distances, tail, head)
 
 
 @entry_point
 def link_pairs(
-    terrain: Terrain, sites: np.ndarray, pairs: np.ndarray, links: np.ndarray, chains: np.ndarray
+    distances: Distances,
+    sites: np.ndarray,
+    pairs: np.ndarray,
+    links: np.ndarray,
+    chains: np.ndarray,
 ) -> None:
     """Fill each customer's two links: predecessor and successor, in any order if symmetric."""
-    facts, depot, width = terrain.facts, len(sites), terrain.near.shape[1]
+    facts, depot, width = distances.facts, len(sites), distances.near.shape[1]
     for customer in range(depot):
         chain, trip = (
             chains[customer],
-            leg(terrain, depot, customer) + leg(terrain, customer, depot),
+            leg(distances, depot, customer) + leg(distances, customer, depot),
         )
         chain.other_end, chain.load = customer, sites[customer].demand
         chain.time = trip + sites[customer].service
     for pair in pairs:
-        tail, head = pair // width, signed(terrain.near[pair // width, pair % width])
+        tail, head = pair // width, signed(distances.near[pair // width, pair % width])
         tail_side = 0 if facts.symmetric and links[tail, 1] >= 0 else 1
         head_side = 1 if facts.symmetric and links[head, 0] >= 0 else 0
         if (
@@ -65,7 +71,9 @@ def link_pairs(
             or chains[tail].other_end == head
         ):
             continue
-        saved = leg(terrain, tail, depot) + leg(terrain, depot, head) - leg(terrain, tail, head)
+        saved = (
+            leg(distances, tail, depot) + leg(distances, depot, head) - leg(distances, tail, head)
+        )
         load = chains[tail].load + chains[head].load
         time = chains[tail].time + chains[head].time - saved
         if load <= facts.load_limit and time <= facts.time_limit:

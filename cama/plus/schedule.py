@@ -1,89 +1,71 @@
 """How hot one cooling is, and how much overload it tolerates, as it goes on."""
 
-import math
 from typing import NamedTuple
 
-from cama.engine.budget import Watch
-from cama.plus.settings import PlusSettings
+import numpy as np
 
-FULL_HEAT_SWEEPS = 20_000  # iterations per customer; a shorter cooling starts cooler
-OVERLOAD_SWEEPS = 500  # a shorter cooling has no time to find its prices
-SQUEEZE_BEGINS, POLISH_BEGINS = 0.87, 0.9
-LAST_SHARE = 0.25  # of the first excess share
-PROHIBITIVE = 1e7
+from cama.plus.settings import PlusSettings
+from cama.plus.start import Start
+
+# For each customer on a route, as long routes need more heat and time to change their shape.
+MELTING_HEAT, MELTING_SWEEPS = 1 / 6, 18
+LEAST_HEAT, MOST_HEAT = 5, 16  # times the first temperature
+LEAST_MELTING, MOST_MELTING = 0.05, 0.42  # of a cooling
+FROZEN = 0.55  # of the freezing temperature
+REHEAT = 1.35  # of the freezing temperature, for a plan whose outline is worth keeping
+SHORT_SWEEPS = 100  # a shorter cooling starts cooler, and has no time to find its prices
+POLISH_BEGINS, QUENCH_BEGINS = 0.88, 0.97
+SQUEEZE_BEGINS, SQUEEZE_ENDS = 0.55, 0.95
+LEAST_PRICE, PROHIBITIVE = 3.0, 1e7  # in typical prices
 
 
 class CoolingStep(NamedTuple):
-    heat: float  # in typical legs
-    excess_share: float  # of the time that a route should spend beyond a limit
+    temperature: float
+    excess_share: float  # of the time that a route may spend beyond a limit
     least_price: float  # of an excess, in typical prices
-    restarts: bool  # from the best plan
 
 
-class Span(NamedTuple):
-    """A cooling takes the longer of these two, as far as the budget allows."""
-
-    sweeps: float
-    share: float  # of the budget that is left
+QUENCH = CoolingStep(0.0, 0.0, PROHIBITIVE)
 
 
-QUENCH = CoolingStep(0.0, 0.0, PROHIBITIVE, False)
+class Schedule(NamedTuple):
+    """The temperature falls geometrically from each point of progress to the next.
 
-
-def between(first: float, last: float, progress: float) -> float:
-    return first * (last / first) ** progress
-
-
-class Schedule:
-    """One cooling, from the given heat and the given iteration on.
-
-    A cold plan cannot shed an overload without damage. So overloads are squeezed out halfway down
-    the cooling, and its cold half only polishes the best plan.
+    A cold plan cannot shed an overload without damage, so overloads are squeezed out earlier.
     """
 
-    def __init__(
-        self,
-        settings: PlusSettings,
-        heat: float,
-        watch: Watch,
-        customers: int,
-        span: Span,
-        began_at: int,
-    ) -> None:
-        self.settings, self.heat, self.watch = settings, heat, watch
-        self.customers, self.span = customers, span
-        self.began_at, self.spent_before = began_at, watch.fraction_spent(began_at)
-        self.polishing = False
+    progress: tuple[float, ...]
+    temperatures: tuple[float, ...]
+    excess_share: float
 
-    def length(self, iterations: int) -> float:
-        """In iterations. Under a time limit it is an estimate, from the speed so far."""
-        done = iterations - self.began_at
-        if not done:
-            return 1
-        spent = self.watch.fraction_spent(iterations) - self.spent_before
-        affordable = done * (1 - self.spent_before) / spent if spent > 0 else math.inf
-        stagnant = self.watch.budget.stagnation / 2
-        wanted = max(self.span.sweeps * self.customers, self.span.share * min(affordable, 1e18))
-        return max(min(wanted, affordable, stagnant), 1)
+    def step(self, progress: float) -> CoolingStep:
+        if progress >= QUENCH_BEGINS:
+            return QUENCH
+        logarithm = np.interp(progress, self.progress, np.log(self.temperatures))
+        temperature = float(np.exp(logarithm))
+        if not self.excess_share or progress >= SQUEEZE_ENDS:
+            return CoolingStep(temperature, 0.0, PROHIBITIVE)
+        if progress < SQUEEZE_BEGINS:
+            return CoolingStep(temperature, self.excess_share * 0.25**progress, LEAST_PRICE)
+        squeezed = (progress - SQUEEZE_BEGINS) / (SQUEEZE_ENDS - SQUEEZE_BEGINS)
+        return CoolingStep(temperature, 0.0, LEAST_PRICE * 100**squeezed)
 
-    def is_over(self, iterations: int) -> bool:
-        return iterations - self.began_at >= self.length(iterations)
 
-    def step(self, iterations: int) -> CoolingStep:
-        length = self.length(iterations)
-        progress, sweeps = min((iterations - self.began_at) / length, 1), length / self.customers
-        shortness = min(max(sweeps, 1) / FULL_HEAT_SWEEPS, 1)
-        first = self.heat * shortness**0.35
-        last = min(self.settings.final_heat * shortness**0.2, first)
-        if sweeps < OVERLOAD_SWEEPS or not self.settings.excess_share:
-            return CoolingStep(between(first, last, progress), 0.0, PROHIBITIVE, False)
-        halfway = between(first, last, 0.5)
-        if progress >= POLISH_BEGINS:
-            restarts, self.polishing = not self.polishing, True
-            polished = (progress - POLISH_BEGINS) / (1 - POLISH_BEGINS)
-            return CoolingStep(between(halfway, last, polished), 0.0, PROHIBITIVE, restarts)
-        explored = progress / POLISH_BEGINS
-        squeezed = (progress - SQUEEZE_BEGINS) / (POLISH_BEGINS - SQUEEZE_BEGINS)
-        share = self.settings.excess_share * LAST_SHARE**explored
-        least_price = between(1, 1000, squeezed) if squeezed >= 0 else 0.0
-        return CoolingStep(between(first, halfway, explored), share, least_price, False)
+def plan_cooling(
+    start: Start, settings: PlusSettings, freezing: float, sweeps: float, melts: bool
+) -> Schedule:
+    """A cooling that melts the plan forgets even its outline. Any other only reheats it."""
+    first = settings.heat * start.typical_leg
+    if not melts:
+        first = min(first, REHEAT * freezing)
+    shortness = min(max(sweeps, 1) / SHORT_SWEEPS, 1)
+    frozen = min(FROZEN * freezing, first) * shortness**0.3
+    last = min(settings.final_heat * start.typical_leg, frozen)
+    first = max(first * shortness**0.5, frozen)
+    excess_share = settings.excess_share if shortness == 1 else 0.0
+    if not melts:
+        return Schedule((0, POLISH_BEGINS, 1), (first, frozen, last), excess_share)
+    melting = np.clip(MELTING_SWEEPS * start.mean_visits / sweeps, LEAST_MELTING, MOST_MELTING)
+    heat = min(max(MELTING_HEAT * start.mean_visits, LEAST_HEAT), MOST_HEAT)
+    temperatures = (first * heat**shortness, first, frozen, last)
+    return Schedule((0, float(melting), POLISH_BEGINS, 1), temperatures, excess_share)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cama.engine.jit import records
+from cama.plus.distances import Distances, prepare_distances
 from cama.plus.plan import SITE
 from cama.plus.savings import savings_routes
-from cama.plus.terrain import Terrain, survey
 from cama.problem.instance import Instance
 
 
 class Start(NamedTuple):
-    terrain: Terrain
-    rows: np.ndarray  # the instance's row for each of the terrain's numbers
+    distances: Distances
+    rows: np.ndarray  # the instance's row for each customer's number, then the depot's
     sites: np.recarray
     following: np.ndarray  # each node's successor: the customers, then a depot node for each route
     bearings: np.ndarray  # [customer, 2]: where it lies, seen from the depot
@@ -26,14 +26,23 @@ class Start(NamedTuple):
         """The scale of overloads, so never zero."""
         return float(self.sites["demand"].mean()) or 1.0
 
+    @property
+    def mean_visits(self) -> float:
+        return len(self.sites) / self.routes
+
+    @property
+    def least_gain(self) -> float:
+        """Any smaller change of a cost may be a rounding error."""
+        return 1e-9 * self.typical_leg
+
 
 def first_plan(instance: Instance, given: list[list[int]] | None) -> Start:
     """The savings plan, or the given routes. Scales come from the former, which is never wild."""
-    terrain, rows = survey(instance)
+    distances, rows = prepare_distances(instance)
     sites = records(instance.customers, SITE)
     sites.demand, sites.service = instance.demands[rows[:-1]], instance.service_times[rows[:-1]]
     sites.from_depot = instance.distances(0, rows[:-1])
-    routes = savings_routes(terrain, sites)
+    routes = savings_routes(distances, sites)
     mean_leg, typical_leg = _scales(instance, rows, routes)
     slots = int(1.1 * len(routes)) + 4
     if given is not None:
@@ -45,7 +54,7 @@ def first_plan(instance: Instance, given: list[list[int]] | None) -> Start:
     for depot, route in enumerate(routes, len(sites)):
         following[[depot, *route]] = [*route, depot]
     bearings = _bearings(instance, rows)
-    return Start(terrain, rows, sites, following, bearings, len(routes), mean_leg, typical_leg)
+    return Start(distances, rows, sites, following, bearings, len(routes), mean_leg, typical_leg)
 
 
 def routes_of(following: np.ndarray, rows: np.ndarray) -> list[list[int]]:

@@ -4,90 +4,96 @@ import numpy as np
 
 from cama.engine.jit import Record, record, records
 from cama.engine.rng import new_rng
-from cama.plus.anneal import CREDIT, Annealer, Best, adopt
+from cama.plus.anneal import CREDIT, Annealer, Best, adopt, start_afresh
 from cama.plus.network import TICKETS
 from cama.plus.plan import new_plan
 from cama.plus.recreate import ORDERS
 from cama.plus.ruin import RUIN, RUINS, new_removal
-from cama.plus.schedule import CoolingStep
+from cama.plus.schedule import LEAST_PRICE, CoolingStep
 from cama.plus.settings import PlusSettings
-from cama.plus.start import Start, routes_of
+from cama.plus.start import Start
 
 ROUTES_PER_WORKER = 5  # with fewer, a sector's borders would block too many moves
-GUESTS = 3
 
 
 def new_rules(start: Start, settings: PlusSettings) -> Record:
     return record(
         temperature=0.0,
-        least_gain=1e-9 * start.typical_leg,
+        least_gain=start.least_gain,
         neighbours=settings.neighbours,
         blink_rate=settings.blink_rate,
-        guests=0,
-        mean_visits=len(start.sites) / start.routes,
+        distant_routes=0,
+        mean_visits=start.mean_visits,
         most_excess=2 * start.mean_demand,
         most_detour=3 * start.typical_leg,
         excess_share=0.0,
-        load_price=start.mean_leg / start.mean_demand,
-        time_price=1.0,
+        load_price=start.mean_leg / start.mean_demand,  # this and the next: the typical prices
+        time_price=0.3,
+        least_price=LEAST_PRICE,
+        centres=len(start.sites),
         cursor=0,
+        accepted=0,  # iterations
+        worsened=0,
     )
 
 
 def new_annealer(start: Start, rules: Record, *seed: int) -> Annealer:
-    nodes = len(start.following)
-    plan = new_plan(start.sites, nodes - len(start.sites), start.mean_demand)
-    plan.routes.load_price[:-1], plan.routes.time_price[:-1] = rules.load_price, rules.time_price
+    nodes, customers = len(start.following), len(start.sites)
     best = Best(
         start.following.copy(),
         np.zeros(nodes, np.bool_),
         np.zeros(nodes + 1, np.uint32),
         record(cost=np.inf, stale=0),
     )
-    ruins = np.array([tuple(ruin) for ruin in RUINS.values()], RUIN).view(np.recarray)
-    lottery, credit = np.zeros(TICKETS, np.int64), records(len(RUINS) * len(ORDERS), CREDIT)
-    removal = new_removal(len(start.sites))
-    return Annealer(plan, removal, best, ruins, lottery, credit, new_rng(*seed), rules.copy())
+    return Annealer(
+        plan=new_plan(start.sites, nodes - customers, start.mean_demand),
+        removal=new_removal(customers),
+        best=best,
+        ruins=np.array([tuple(ruin) for ruin in RUINS.values()], RUIN).view(np.recarray),
+        lottery=np.zeros(TICKETS, np.int64),
+        credit=records(len(RUINS) * len(ORDERS), CREDIT),
+        rng=new_rng(*seed),
+        rules=rules.copy(),
+        centres=np.arange(customers, dtype=np.uint32),
+    )
 
 
 class WorkerGroup:
-    def __init__(self, start: Start, settings: PlusSettings, size: int, *seed: int) -> None:
-        self.start, rules = start, new_rules(start, settings)
+    def __init__(self, start: Start, rules: Record, size: int, *seed: int) -> None:
+        self.start, self.rng = start, np.random.default_rng(seed)
         self.leader = new_annealer(start, rules, *seed)
-        self.rng = np.random.default_rng(seed)
         self.workers = [self.leader]
         if size > 1:
             self.workers = [new_annealer(start, rules, *seed, index + 1) for index in range(size)]
-        self.least_price = 0.0
         self.owners: list[np.ndarray] = []  # for each busy worker, the nodes of its sector
-        adopt(start.terrain, self.leader, start.following)
+        self.is_closed = np.zeros(len(start.following) - len(start.sites), bool)
 
     @property
     def best_cost(self) -> float:
-        return float(self.leader.best.books.cost)
+        return float(self.leader.best.books["cost"])
 
-    def best_routes(self) -> list[list[int]]:
-        return routes_of(self.leader.best.following, self.start.rows)
+    def begin(self, following: np.ndarray, closed: np.ndarray | None = None) -> None:
+        """The customers of the closed routes move into the others, overloaded or not."""
+        self.open_routes()
+        if closed is not None:
+            following, depots = following.copy(), len(self.start.sites) + closed
+            following[depots], self.is_closed[closed] = depots, True
+            self.leader.plan.routes["toll"][closed] = np.inf
+        start_afresh(self.start.distances, self.leader, following)
 
-    def prepare(self, step: CoolingStep, lottery: np.ndarray) -> list[Annealer]:
+    def open_routes(self) -> None:
+        self.is_closed[:], self.leader.plan.routes["toll"][:-1] = False, 0.0
+
+    def forget_best(self) -> None:
+        self.leader.best.books["cost"] = np.inf
+
+    def prepare(self, step: CoolingStep) -> list[Annealer]:
         """The annealers to run in this epoch."""
-        if step.restarts and self.best_cost < np.inf:
-            adopt(self.start.terrain, self.leader, self.leader.best.following.copy())
-        self._bound_prices(step.least_price)
         busy = self._share_out()
         for worker in busy:
-            worker.lottery[:], worker.credit[:] = lottery, 0
-            worker.rules.temperature = step.heat * self.start.typical_leg
-            worker.rules.excess_share = step.excess_share
-            worker.rules.guests = GUESTS if self.best_cost == np.inf else 0
+            for name, value in step._asdict().items():
+                worker.rules[name] = value
         return busy
-
-    def _bound_prices(self, least: float) -> None:
-        """Hold prices above a multiple of the typical one. When that falls, they start afresh."""
-        for name in ("load_price", "time_price"):
-            prices, typical = self.leader.plan.routes[name][:-1], self.leader.rules[name]
-            prices[:] = np.maximum(typical if least < self.least_price else prices, least * typical)
-        self.least_price = least
 
     def _share_out(self) -> list[Annealer]:
         """Give each worker routes that no other touches."""
@@ -98,16 +104,20 @@ class WorkerGroup:
         for sector, worker in zip(range(sectors.max() + 1), self.workers, strict=False):
             own = sectors[plan.nodes.route] == sector
             worker.plan.routes[:] = plan.routes
-            worker.plan.routes.toll[:-1] = np.where(sectors == sector, 0, np.inf)
+            worker.plan.routes.toll[:-1] = np.where((sectors != sector) | self.is_closed, np.inf, 0)
             worker.best.books.cost = np.inf
+            centres = np.flatnonzero(own[: len(plan.sites)])
+            worker.centres[: len(centres)] = centres
+            worker.rules.centres = len(centres)
+            worker.rules.cursor = self.rng.integers(len(centres))
             following = np.where(own, plan.nodes.next, plan.nodes.number)
-            adopt(self.start.terrain, worker, following)
+            adopt(self.start.distances, worker, following)
             self.owners.append(own)
         return self.workers[: len(self.owners)]
 
     def gather(self) -> None:
         """Join the sectors: first their best feasible states, then their current ones."""
-        routes, current = self.leader.plan.routes, self.leader.plan.nodes.next.copy()
+        routes, current = self.leader.plan.routes, self.leader.plan.nodes["next"].copy()
         best = current.copy()
         for own, worker in zip(self.owners, self.workers, strict=False):
             current[own], best[own] = worker.plan.nodes.next[own], worker.best.following[own]
@@ -115,8 +125,8 @@ class WorkerGroup:
             routes[own_routes] = worker.plan.routes[own_routes]
         busy = self.workers[: len(self.owners)]
         if busy and all(worker.best.books.cost < np.inf for worker in busy):
-            adopt(self.start.terrain, self.leader, best)
-        adopt(self.start.terrain, self.leader, current)  # for a lone worker, clears rounding drift
+            adopt(self.start.distances, self.leader, best)
+        adopt(self.start.distances, self.leader, current)  # also clears the drift of rounding
 
     def _sectors(self) -> np.ndarray:
         """A sector for each route, cut at a random bearing into about equal numbers of visits."""

@@ -5,6 +5,7 @@ import itertools
 import pytest
 
 import cama
+from cama.plus import cooling, parents
 from cama.plus import driver as plus
 from cama.search import driver as paper
 from cama.solver import compile_kernels
@@ -23,7 +24,7 @@ def fail_at(monkeypatch, module, name, call):
             raise MemoryError("no room")
         return real(*arguments)
 
-    compile_kernels("plus" if module is plus else "cama")
+    compile_kernels("cama" if module is paper else "plus")
     monkeypatch.setattr(module, name, failing)
 
 
@@ -32,22 +33,19 @@ def fail_at(monkeypatch, module, name, call):
     [
         ("cama", 1, paper, "add_initial_solution", 9),
         ("cama", 1, paper, "evolve", 2),
-        ("plus", 1, plus, "anneal", 9),  # while the whole is cooled
-        ("plus", 3, plus, "anneal", 9),
-        ("plus", 1, plus, "Patchwork", 1),
-        ("plus", 1, plus, "first_plan", 3),  # between two regions
-        ("plus", 1, plus, "anneal", 90),  # within a region
-        ("plus", 3, plus, "anneal", 90),
+        ("plus", 1, cooling, "anneal", 9),  # in the probe
+        ("plus", 1, cooling, "anneal", 40),  # in a cooling
+        ("plus", 3, cooling, "anneal", 40),
+        ("plus", 1, parents, "plan_cooling", 2),  # between two coolings
+        ("plus", 1, plus, "breed", 9),
+        ("plus", 3, plus, "breed", 9),
     ],
 )
 def test_the_best_solution_is_returned_and_the_error_told(
     monkeypatch, capsys, algorithm, workers, module, name, call
 ):
-    for constant, small in {"WHOLE_SWEEPS": 10, "REGION_SWEEPS": 50}.items():
-        monkeypatch.setattr(plus, constant, small)
     fail_at(monkeypatch, module, name, call)
-    settings = {"region_share": 1} if algorithm == "plus" else {}
-    result = cama.solve(INSTANCE, algorithm, evaluations=10**6, workers=workers, settings=settings)
+    result = cama.solve(INSTANCE, algorithm, evaluations=10**6, workers=workers)
     assert result.stopped_by == "error: MemoryError: no room"
     assert "MemoryError: no room" in capsys.readouterr().err
     assert result.cost <= result.trace[-1].cost + 1e-6 < result.trace[0].cost

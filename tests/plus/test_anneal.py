@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cama
-from cama.plus import terrain as terrains
+from cama.plus import distances
 from cama.plus.anneal import anneal
 from cama.plus.driver import compile_kernels
 from cama.plus.plan import STEEPNESS
@@ -14,7 +14,7 @@ from cama.plus.recreate import ORDERS
 from cama.plus.ruin import RUINS
 from cama.plus.settings import PlusSettings
 from cama.plus.start import first_plan, routes_of
-from cama.plus.workers import WorkerGroup
+from cama.plus.workers import WorkerGroup, new_rules
 from tests.plus.problems import KINDS, length, problem
 
 pytestmark = [pytest.mark.twin, pytest.mark.filterwarnings("ignore:overflow encountered")]
@@ -25,17 +25,19 @@ memeplexes = st.integers(0, len(RUINS) * len(ORDERS) - 1)
 def annealer_for(instance, seed, memeplex, heat):
     compile_kernels()
     start = first_plan(instance, None)
-    annealer = WorkerGroup(start, PlusSettings(blink_rate=0.2), 1, seed).leader
+    rules = new_rules(start, PlusSettings(blink_rate=0.2))
+    rules.least_price = 0.05  # cheap, so that overloads do occur
+    group = WorkerGroup(start, rules, 1, seed)
+    group.begin(start.following)
+    annealer = group.leader
     annealer.lottery[:] = memeplex
     annealer.rules.temperature = heat * start.typical_leg
-    annealer.plan.routes.load_price[:-1] /= 20  # cheap, so that overloads do occur
-    annealer.plan.routes.time_price[:-1] /= 20
     return start, annealer
 
 
 def recount(instance, start, plan):
     """Each route's customers, length, room and slack, by walking its ring."""
-    matrix = np.minimum(instance.distance_matrix(), start.terrain.facts.no_road)
+    matrix = np.minimum(instance.distance_matrix(), start.distances.facts.no_road)
     counted = []
     for depot in range(instance.customers, len(plan.nodes)):
         route, node = [], depot
@@ -45,8 +47,8 @@ def recount(instance, start, plan):
             route.append(start.rows[after])
             node = after
         cost = length(matrix, route)
-        room = start.terrain.facts.load_limit - instance.demands[route].sum()
-        slack = start.terrain.facts.time_limit - cost - instance.service_times[route].sum()
+        room = start.distances.facts.load_limit - instance.demands[route].sum()
+        slack = start.distances.facts.time_limit - cost - instance.service_times[route].sum()
         counted.append((route, cost, room, slack))
     return zip(*counted, strict=True)
 
@@ -60,7 +62,7 @@ def test_the_books_match_a_recount_after_every_trial(kind, customers, seed, meme
     plan, best = annealer.plan, annealer.best
     least = best.books.cost
     for _ in range(8):
-        anneal(start.terrain, annealer, 1)
+        anneal(start.distances, annealer, 1)
         routes, costs, rooms, slacks = recount(instance, start, plan)
         assert sorted(sum(routes, [])) == list(range(1, customers + 1))
         assert plan.books.cost == pytest.approx(sum(costs))
@@ -68,7 +70,7 @@ def test_the_books_match_a_recount_after_every_trial(kind, customers, seed, meme
         assert plan.routes.slack[:-1] == pytest.approx(slacks, abs=1e-9)
         assert plan.routes.visits[:-1].tolist() == [len(route) for route in routes]
         assert plan.books.violations == sum(np.minimum(rooms, slacks) < 0)
-        if not plan.books.violations and sum(costs) < start.terrain.facts.no_road:
+        if not plan.books.violations and sum(costs) < start.distances.facts.no_road:
             least = min(least, sum(costs))
         assert best.books.cost == pytest.approx(least)
     if least < np.inf:
@@ -81,7 +83,7 @@ def test_the_books_match_a_recount_after_every_trial(kind, customers, seed, meme
 def test_a_cold_trial_gains_what_it_is_credited_and_never_loses(kind, seed, memeplex):
     instance = problem(kind, 14, seed)
     start, annealer = annealer_for(instance, seed, memeplex, heat=5)
-    anneal(start.terrain, annealer, 4)
+    anneal(start.distances, annealer, 4)
     annealer.rules.temperature, annealer.rules.cursor = 0, 1  # prices change at cursor 0
     routes = annealer.plan.routes[:-1]
 
@@ -93,7 +95,7 @@ def test_a_cold_trial_gains_what_it_is_credited_and_never_loses(kind, seed, meme
 
     for _ in range(6):
         before, annealer.credit[:] = penalised_cost(), 0
-        anneal(start.terrain, annealer, 1)
+        anneal(start.distances, annealer, 1)
         assert before - penalised_cost() == pytest.approx(annealer.credit.gain[memeplex], abs=1e-6)
 
 
@@ -107,9 +109,23 @@ def test_computed_legs_equal_the_matrix(monkeypatch, metric, rounding):
     instance = cama.Instance(
         coordinates=places, demands=[0] + [1] * 12, capacity=4, metric=metric, rounding=rounding
     )
-    monkeypatch.setattr(terrains, "MATRIX_CUSTOMERS", 0)
+    monkeypatch.setattr(distances, "MATRIX_CUSTOMERS", 0)
     start, annealer = annealer_for(instance, 1, 0, heat=1)
-    assert start.terrain.matrix.size == 0
-    anneal(start.terrain, annealer, 3)
+    assert start.distances.matrix.size == 0
+    anneal(start.distances, annealer, 3)
     _, costs, _, _ = recount(instance, start, annealer.plan)
     assert annealer.plan.books.cost == pytest.approx(sum(costs))
+
+
+def test_legs_computed_in_the_plane_steer_the_search_as_the_matrix_does(monkeypatch):
+    places = np.random.default_rng(1).uniform(0, 10**6, (15, 2))
+    instance = cama.Instance(
+        coordinates=places, demands=[0] + [1] * 14, capacity=4, rounding="nearest"
+    )
+    ends = {}
+    for customers in (0, 100):
+        monkeypatch.setattr(distances, "MATRIX_CUSTOMERS", customers)
+        start, annealer = annealer_for(instance, 1, 0, heat=3)
+        anneal(start.distances, annealer, 20)
+        ends[start.distances.facts.legs] = annealer.plan.nodes.next.tolist()
+    assert ends[distances.ROUNDED_IN_PLANE] == ends[distances.LOOKED_UP] != start.following.tolist()

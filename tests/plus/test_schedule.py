@@ -1,51 +1,52 @@
+import numpy as np
 import pytest
 
-from cama.engine.budget import Budget, Watch
-from cama.plus.schedule import PROHIBITIVE, Schedule, Span
+from cama.plus.driver import compile_kernels
+from cama.plus.schedule import LEAST_PRICE, PROHIBITIVE, QUENCH, plan_cooling
 from cama.plus.settings import PlusSettings
-
-SETTINGS = PlusSettings(final_heat=0.01)
-EVERYTHING = Span(0, 1)
-
-
-def schedule(span=EVERYTHING, began_at=0, **budget):
-    return Schedule(SETTINGS, 1, Watch(Budget(**budget)), 10, span, began_at)
+from cama.plus.start import first_plan
+from tests.plus.problems import problem
 
 
-def test_the_warm_half_of_the_cooling_tolerates_ever_less_overload():
-    long = schedule(evaluations=10**6)
-    early, middle, late = (long.step(done) for done in (1, 450_000, 899_999))
-    assert (early.heat, middle.heat, late.heat) == pytest.approx((1, 0.1**0.5, 0.1), rel=1e-4)
-    shares = [step.excess_share / SETTINGS.excess_share for step in (early, middle, late)]
-    assert shares == pytest.approx([1, 0.5, 0.25], rel=1e-4)
-    assert (middle.least_price, late.least_price) == pytest.approx((0, 1000), rel=1e-3)
+@pytest.fixture(scope="module")
+def start():
+    compile_kernels()
+    return first_plan(problem("plain", 60, seed=1), None)._replace(typical_leg=1.0)
 
 
-def test_the_cold_half_polishes_the_best_plan_within_the_limits():
-    long = schedule(evaluations=10**6)
-    steps = [long.step(done) for done in (899_999, 900_000, 950_000, 10**6)]
-    assert [step.restarts for step in steps] == [False, True, False, False]
-    assert [step.heat for step in steps[1:]] == pytest.approx([0.1, 0.1**1.5, 0.01])
-    assert {step.least_price for step in steps[1:]} == {PROHIBITIVE}
+def schedule(start, freezing=0.2, sweeps=10_000, melts=True, **settings):
+    return plan_cooling(start, PlusSettings(**settings), freezing, sweeps, melts)
 
 
-def test_a_short_search_is_cooler_and_keeps_to_the_limits():
-    step = schedule(evaluations=1000).step(1)
-    assert step.heat < 0.2
-    assert step.least_price == PROHIBITIVE
+@pytest.mark.parametrize("melts", [True, False])
+@pytest.mark.parametrize("sweeps", [0.001, 30, 10_000])
+@pytest.mark.parametrize("settings", [{}, {"heat": 1e-6}, {"heat": 100}, {"final_heat": 100}])
+def test_a_cooling_never_warms_or_relents_and_ends_quenched(start, melts, sweeps, settings):
+    cooling = schedule(start, sweeps=sweeps, melts=melts, **settings)
+    steps = [cooling.step(progress) for progress in np.linspace(0, 1, 101)]
+    temperatures, shares, prices = np.transpose(steps)
+    assert (temperatures[1:] <= temperatures[:-1] * (1 + 1e-12)).all()
+    assert (np.diff(shares) <= 0).all() and (np.diff(prices) >= 0).all()
+    assert steps[0].temperature > 0 and steps[-1] == QUENCH
 
 
-@pytest.mark.parametrize(
-    ("span", "budget", "length"),
-    [
-        (Span(100, 0.5), {"evaluations": 10_000}, 4000),  # half of what is left
-        (Span(500, 0.5), {"evaluations": 10_000}, 5000),
-        (Span(900, 0.5), {"evaluations": 10_000}, 8000),
-        (Span(100, 0.5), {"stagnation": 3000}, 1500),
-        (Span(100, 0), {"stagnation": 3000}, 1000),
-    ],
-)
-def test_a_cooling_takes_its_span_as_far_as_the_budget_allows(span, budget, length):
-    later = schedule(span, began_at=2000, **budget)
-    assert later.length(2100) == pytest.approx(length)
-    assert (later.is_over(1999 + length), later.is_over(2001 + length)) == (False, True)
+def test_the_slow_part_ends_in_proportion_to_the_freezing_temperature(start):
+    cold, hot = (schedule(start, freezing).step(0.88).temperature for freezing in (0.1, 0.2))
+    assert hot == pytest.approx(2 * cold) and hot < 0.2
+
+
+def test_long_routes_melt_hotter_and_longer(start):
+    short, long = schedule(start), schedule(start._replace(routes=1))
+    assert long.temperatures[0] > short.temperatures[0] > PlusSettings().heat
+    assert long.progress[1] > short.progress[1]
+
+
+def test_a_reheating_stays_near_the_freezing_temperature(start):
+    assert 0.2 < schedule(start, melts=False).step(0).temperature < 0.3
+
+
+def test_a_short_cooling_is_cooler_and_keeps_to_the_limits(start):
+    short, long = schedule(start, sweeps=10).step(0), schedule(start).step(0)
+    assert short.temperature < long.temperature / 5
+    assert (short.least_price, long.least_price) == (PROHIBITIVE, LEAST_PRICE)
+    assert schedule(start, excess_share=0).step(0).least_price == PROHIBITIVE

@@ -100,13 +100,13 @@ def test_a_failed_check_names_the_rounding_that_passes(read, metric, limit, cost
 
 @pytest.mark.parametrize("metric", ["CEIL_3D", "FLOOR_2D", "FLOOR_3D", "GEOM"])
 def test_plus_computes_the_legs_of_lkhs_metrics(monkeypatch, metric):
-    from cama.plus import terrain
+    from cama.plus import distances as plus_distances
 
     points = np.random.default_rng(1).uniform(0, 60, (9, axes(metric)))
     instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=4, metric=metric)
-    monkeypatch.setattr(terrain, "MATRIX_CUSTOMERS", 0)
-    surveyed, rows = terrain.survey(instance)
-    legs = [[terrain.leg(surveyed, a, b) for b in range(9)] for a in range(9)]
+    monkeypatch.setattr(plus_distances, "MATRIX_CUSTOMERS", 0)
+    prepared, rows = plus_distances.prepare_distances(instance)
+    legs = [[plus_distances.leg(prepared, a, b) for b in range(9)] for a in range(9)]
     assert legs == instance.distances(rows[:, None], rows).tolist()
 
 

@@ -15,6 +15,8 @@ from cama.problem.instance import Instance
 
 MATRIX_CUSTOMERS = 2500  # beyond this, computing a leg is faster than fetching it
 NEIGHBOURS = 64
+# How `recreate` gets its legs. The first two serve symmetric instances without a route limit.
+LOOKED_UP, ROUNDED_IN_PLANE, ANY_LEG = range(3)
 EUCLIDEAN, TABLE, MANHATTAN, MAXIMUM, ATT, FLOOR, GREAT_CIRCLE, GEO, GEOM = range(9)
 FORMULAS = dict(
     MAN=MANHATTAN, MAX=MAXIMUM, ATT=ATT, FLOOR=FLOOR, GREAT=GREAT_CIRCLE, GEO=GEO, GEOM=GEOM
@@ -25,15 +27,15 @@ signed: Any = np.int64
 unsigned: Any = np.uint32
 
 
-class Terrain(NamedTuple):
+class Distances(NamedTuple):
     matrix: np.ndarray  # empty when legs are computed
     points: np.ndarray
     near: np.ndarray  # nearest first
     facts: Record
 
 
-def survey(instance: Instance) -> tuple[Terrain, np.ndarray]:
-    """The terrain, and the instance's row for each of its numbers."""
+def prepare_distances(instance: Instance) -> tuple[Distances, np.ndarray]:
+    """The distances, and the instance's row for each of their numbers."""
     count = instance.customers
     rows = np.append(_along_a_z_curve(instance) + 1, 0)
     width = min(NEIGHBOURS, count - 1)
@@ -50,9 +52,16 @@ def survey(instance: Instance) -> tuple[Terrain, np.ndarray]:
         formula = FORMULAS.get(instance.metric.partition("_")[0], EUCLIDEAN)
         points = _points_in_space(instance)[rows]
         near = _nearest_in_space(points[:count], width)
+    legs = ANY_LEG
+    if instance.symmetric and instance.max_route_length == math.inf:
+        if formula == TABLE:
+            legs = LOOKED_UP
+        elif instance.metric == "EUC_2D" and instance.rounding == "nearest":
+            legs = ROUNDED_IN_PLANE
     facts = record(
         customers=count,
         formula=formula,
+        legs=legs,
         round_nearest=instance.rounding == "nearest",
         round_up=instance.rounding == "up",
         symmetric=instance.symmetric,
@@ -62,7 +71,7 @@ def survey(instance: Instance) -> tuple[Terrain, np.ndarray]:
         time_limit=float(instance.max_route_length + instance.length_limit) / 2,
     )
     near = np.ascontiguousarray(near, np.uint32)
-    return Terrain(np.ascontiguousarray(matrix), points, near, facts), rows
+    return Distances(np.ascontiguousarray(matrix), points, near, facts), rows
 
 
 def _along_a_z_curve(instance: Instance) -> np.ndarray:
@@ -124,17 +133,22 @@ def unusual_leg(formula: int, x: float, y: float, z: float) -> float:
 
 
 @inlined
-def tabled_leg(terrain: Terrain, customer: int, node: int) -> float:
-    return terrain.matrix[customer, min(unsigned(node), unsigned(len(terrain.near)))]
+def plain_leg(distances: Distances, customer: int, node: int, legs: int) -> float:
+    """Without a branch, once the compiler knows `legs`."""
+    points, other = distances.points, min(unsigned(node), unsigned(len(distances.near)))
+    if legs == LOOKED_UP:
+        return distances.matrix[customer, other]
+    x, y = points[customer, 0] - points[other, 0], points[customer, 1] - points[other, 1]
+    return np.floor(math.sqrt(x * x + y * y) + 0.5)
 
 
 @inlined
-def leg(terrain: Terrain, origin: int, destination: int) -> float:
-    facts, points = terrain.facts, terrain.points
+def leg(distances: Distances, origin: int, destination: int) -> float:
+    facts, points = distances.facts, distances.points
     depot = unsigned(facts.customers)
     a, b = min(unsigned(origin), depot), min(unsigned(destination), depot)
     if facts.formula == TABLE:
-        return terrain.matrix[a, b]
+        return distances.matrix[a, b]
     x, y, z = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1], points[a, 2] - points[b, 2]
     if facts.formula == EUCLIDEAN:
         length = math.sqrt(x * x + y * y + z * z)
