@@ -1,6 +1,7 @@
 """Simulated annealing in epochs: a probe for the freezing temperature, and whole coolings."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -58,17 +59,25 @@ def probe(search: Search) -> Probe:
 
 
 def cool(
-    search: Search, groups: list[WorkerGroup], schedule: Schedule, until: float, length: float
+    search: Search,
+    groups: list[WorkerGroup],
+    schedule: Schedule,
+    until: float,
+    length: float,
+    once_melted: Callable[[], None],
 ) -> None:
     """Cool the groups' plans side by side, until that share of the budget is spent.
 
     `length` is about how many iterations that takes.
     """
-    began, is_new = search.spent, False
+    began, is_melted, is_new = search.spent, False, False
     workers = sum(len(group.workers) for group in groups)
     count = int(min(workers * EPOCH, max(workers * 32, length / LEAST_EPOCHS)))
     while not search.is_over() and (spent := search.spent) < until:
         progress = (spent - began) / (until - began)
+        if progress >= schedule.melted_at and not is_melted:
+            once_melted()
+            is_melted = True
         for group in groups:
             if progress >= 0.5 and not is_new:  # or the result may be the plan that it began with
                 group.forget_best()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cama.plus.population import describe, new_members
+from cama.plus.plan import Plan
 from cama.plus.start import Start
 
 TRIAL_RATE = 0.4
@@ -30,9 +30,11 @@ class FleetTrials:
         used = self._routes(best)
         return used - 1 - int(BOLDNESS * (used - self.fewest) * self.rng.random())
 
-    def routes_to_close(self, origin: np.ndarray, fleet: int) -> np.ndarray:
-        """The origin's lightest."""
-        loads = self._loads(origin)
+    def routes_to_close(self, plan: Plan, fleet: int) -> np.ndarray:
+        """The empty ones, and then the lightest."""
+        routes, route_of = plan.routes[:-1], plan.nodes["route"][: len(plan.sites)]
+        loads = np.bincount(route_of, plan.sites["demand"], len(routes))
+        loads = np.where(routes["visits"], loads, -1.0)
         lightest = np.argsort(loads * (1 + NOISE * self.rng.random(len(loads))), kind="stable")
         return lightest[: len(loads) - fleet]
 
@@ -45,10 +47,3 @@ class FleetTrials:
     def _routes(self, following: np.ndarray) -> int:
         customers = len(self.start.sites)
         return int(np.count_nonzero(following[customers:] < customers))
-
-    def _loads(self, following: np.ndarray) -> np.ndarray:
-        """Of each route, and -1 for one that is not in use."""
-        plan = new_members(1, len(self.start.sites), len(following))
-        describe(plan, 0, following, 0.0)
-        loads = np.bincount(plan.route_of[0], self.start.sites["demand"], plan.visits.shape[1])
-        return np.where(plan.visits[0], loads, -1.0)

@@ -90,15 +90,19 @@ class Parents:
         """Cool a plan for each group of workers, side by side."""
         search, start, rivals = self.search, self.search.start, self.population.costs()
         groups = [search.new_group(size) for size in sizes]
-        origin = start.following if melts else search.best
-        for group, fleet in zip(groups, fleets, strict=True):
-            group.begin(origin, self.trials.routes_to_close(origin, fleet) if fleet else None)
-        sweeps, freezing = (
-            max(until - search.spent, 1e-9) * self.probed.sweeps,
-            self.probed.freezing,
-        )
+        for group in groups:
+            group.begin(start.following if melts else search.best)
+
+        def shrink_fleets() -> None:
+            """Not sooner: hot routes are long, and cannot melt under a limit without spares."""
+            for group, fleet in zip(groups, fleets, strict=True):
+                if fleet:
+                    group.close_routes(self.trials.routes_to_close(group.leader.plan, fleet))
+
+        sweeps = max(until - search.spent, 1e-9) * self.probed.sweeps
+        freezing = self.probed.freezing
         schedule = plan_cooling(start, search.settings, freezing, sweeps / len(sizes), melts)
-        cool(search, groups, schedule, until, sweeps * len(start.sites))
+        cool(search, groups, schedule, until, sweeps * len(start.sites), shrink_fleets)
         for group, fleet in zip(groups, fleets, strict=True):
             if fleet:
                 self.trials.judge(group.leader.best.following, group.best_cost, rivals)

@@ -100,6 +100,7 @@ class Population:
         if not len(leaving) and count == self.size:
             leaving = np.array([members.costs.argmax()])
         rows = np.setdiff1d([*range(count), self.size], leaving, assume_unique=True)
+        moved = np.flatnonzero(rows != np.arange(len(rows)))
         for column in members[:-1]:
-            column[: len(rows)] = column[rows]
+            column[moved] = column[rows[moved]]
         members.books["count"] = len(rows)

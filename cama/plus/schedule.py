@@ -37,6 +37,7 @@ class Schedule(NamedTuple):
     progress: tuple[float, ...]
     temperatures: tuple[float, ...]
     excess_share: float
+    melted_at: float = 0.0  # progress
 
     def step(self, progress: float) -> CoolingStep:
         if progress >= QUENCH_BEGINS:
@@ -65,7 +66,7 @@ def plan_cooling(
     excess_share = settings.excess_share if shortness == 1 else 0.0
     if not melts:
         return Schedule((0, POLISH_BEGINS, 1), (first, frozen, last), excess_share)
-    melting = np.clip(MELTING_SWEEPS * start.mean_visits / sweeps, LEAST_MELTING, MOST_MELTING)
+    melted_at = min(max(MELTING_SWEEPS * start.mean_visits / sweeps, LEAST_MELTING), MOST_MELTING)
     heat = min(max(MELTING_HEAT * start.mean_visits, LEAST_HEAT), MOST_HEAT)
     temperatures = (first * heat**shortness, first, frozen, last)
-    return Schedule((0, float(melting), POLISH_BEGINS, 1), temperatures, excess_share)
+    return Schedule((0, melted_at, POLISH_BEGINS, 1), temperatures, excess_share, melted_at)

@@ -59,30 +59,31 @@ def new_annealer(start: Start, rules: Record, *seed: int) -> Annealer:
 
 
 class WorkerGroup:
-    def __init__(self, start: Start, rules: Record, size: int, *seed: int) -> None:
+    def __init__(self, start: Start, rules: Record, size: int, seed: int) -> None:
         self.start, self.rng = start, np.random.default_rng(seed)
-        self.leader = new_annealer(start, rules, *seed)
+        self.leader = new_annealer(start, rules, seed)
         self.workers = [self.leader]
         if size > 1:
-            self.workers = [new_annealer(start, rules, *seed, index + 1) for index in range(size)]
+            self.workers = [new_annealer(start, rules, seed, index + 1) for index in range(size)]
         self.owners: list[np.ndarray] = []  # for each busy worker, the nodes of its sector
-        self.is_closed = np.zeros(len(start.following) - len(start.sites), bool)
 
     @property
     def best_cost(self) -> float:
         return float(self.leader.best.books["cost"])
 
-    def begin(self, following: np.ndarray, closed: np.ndarray | None = None) -> None:
-        """The customers of the closed routes move into the others, overloaded or not."""
+    def begin(self, following: np.ndarray) -> None:
         self.open_routes()
-        if closed is not None:
-            following, depots = following.copy(), len(self.start.sites) + closed
-            following[depots], self.is_closed[closed] = depots, True
-            self.leader.plan.routes["toll"][closed] = np.inf
+        start_afresh(self.start.distances, self.leader, following)
+
+    def close_routes(self, closed: np.ndarray) -> None:
+        """Their customers move into the other routes, overloaded or not."""
+        plan, depots = self.leader.plan, len(self.start.sites) + closed
+        following = plan.nodes["next"].copy()
+        following[depots], plan.routes["toll"][closed] = depots, np.inf
         start_afresh(self.start.distances, self.leader, following)
 
     def open_routes(self) -> None:
-        self.is_closed[:], self.leader.plan.routes["toll"][:-1] = False, 0.0
+        self.leader.plan.routes["toll"][:-1] = 0.0
 
     def forget_best(self) -> None:
         self.leader.best.books["cost"] = np.inf
@@ -104,7 +105,7 @@ class WorkerGroup:
         for sector, worker in zip(range(sectors.max() + 1), self.workers, strict=False):
             own = sectors[plan.nodes.route] == sector
             worker.plan.routes[:] = plan.routes
-            worker.plan.routes.toll[:-1] = np.where((sectors != sector) | self.is_closed, np.inf, 0)
+            worker.plan.routes.toll[:-1][sectors != sector] = np.inf
             worker.best.books.cost = np.inf
             centres = np.flatnonzero(own[: len(plan.sites)])
             worker.centres[: len(centres)] = centres

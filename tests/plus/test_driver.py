@@ -41,7 +41,7 @@ def test_the_probe_follows_the_instance_and_not_the_scale_that_it_is_told():
 def test_a_warm_start_is_not_melted(monkeypatch):
     first_temperatures = []
 
-    def one_step(search, groups, schedule, until, length):
+    def one_step(search, groups, schedule, *_):
         first_temperatures.append(schedule.step(0).temperature)
         search.watch.stopped_by = "evaluations"
 
@@ -95,8 +95,9 @@ def test_a_fleet_trial_moves_the_customers_of_light_routes_into_fewer():
     fleets = [trials.draw(start.following, always=False) for _ in range(40)]
     assert 0 < fleets.count(None) < 40
     for fleet in filter(None, fleets):
-        closed = trials.routes_to_close(start.following, fleet)
-        group.begin(start.following, closed)
+        group.begin(start.following)
+        closed = trials.routes_to_close(group.leader.plan, fleet)
+        group.close_routes(closed)
         routes = routes_of(group.leader.plan.nodes["next"], start.rows)
         assert sorted(sum(routes, [])) == list(range(1, 31))
         assert INSTANCE.demands.sum() / INSTANCE.capacity <= 30 - len(closed) == fleet < 30
