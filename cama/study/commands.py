@@ -48,6 +48,6 @@ def verify(folders: Sequence[str | Path], replays: int = 10) -> int:
         if findings.of_another_plus:
             print(
                 f"{folder}: {findings.of_another_plus} of the runs cannot be replayed: another "
-                "version of plus made them, and this one finds other routes from the same seed"
+                "version of plus made them, and this one may find other routes from the same seed"
             )
     return status

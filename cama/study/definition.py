@@ -17,7 +17,7 @@ from cama.study.peers import PEERS
 
 BUDGET_KEYS = ("evaluations", "seconds", "seconds_per_customer")
 STUDY_KEYS = ("instances", "algorithms", "seeds", *BUDGET_KEYS, "output", "settings", "variants")
-VARIANT_KEYS = ("algorithm", "settings", *BUDGET_KEYS, "workers", "instances")
+VARIANT_KEYS = ("algorithm", "settings", *BUDGET_KEYS, "workers", "instances", "seeds")
 LARGEST_SEED = 2**31 - 1  # The peers take a C int.
 MOST_SEEDS = 100_000
 
@@ -34,6 +34,7 @@ class Variant:
     seconds: float | None = None
     seconds_per_customer: float | None = None
     workers: int = 1
+    seeds: tuple[int, ...] | None = None  # None stands for the study's.
 
     def budget(self, customers: int) -> dict[str, Any]:
         seconds = self.seconds
@@ -52,6 +53,9 @@ class Study:
     @property
     def instances(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for each in self.variants for name in each.instances))
+
+    def seeds_of(self, variant: Variant) -> tuple[int, ...]:
+        return variant.seeds or self.seeds
 
 
 def read_study(path: str | Path) -> Study:
@@ -124,6 +128,7 @@ def _variant(label: str, own: Mapping[str, Any], study: Mapping[str, Any], home:
         instances=tuple(dict.fromkeys(instances)),
         settings=complete_settings(algorithm, settings),
         workers=workers,
+        seeds=_seeds(own["seeds"]) if "seeds" in own else None,
         **_budget(algorithm, own if any(key in own for key in BUDGET_KEYS) else study),
     )
 

@@ -52,9 +52,10 @@ def plan_study(study: Study) -> Plan:
                 entrants[source].append(variant)
 
     jobs = []
-    for seed in study.seeds:
+    seeds = {variant.label: dict.fromkeys(study.seeds_of(variant)) for variant in study.variants}
+    for seed in dict.fromkeys(seed for own in seeds.values() for seed in own):
         for position, (source, (name, file)) in enumerate(located.items()):
-            variants = entrants[source]
+            variants = [each for each in entrants[source] if seed in seeds[each.label]]
             # Take turns to go first, so that no algorithm always meets a cold processor cache.
             first = (seed + position) % max(len(variants), 1)
             jobs += [

@@ -57,12 +57,13 @@ def verify_folder(folder: Path, replays: int) -> Findings:
 
     # CAMA+ may improve from release to release. The paper's algorithms must always replay.
     plus_code = search_code("plus")
+    untimed = [run for run in sound if run["budget"]["seconds"] is None]
     current = [
         run
-        for run in sound
+        for run in untimed
         if run["algorithm"] != "plus" or run["provenance"].get("search_code") == plus_code
     ]
-    findings.of_another_plus = len(sound) - len(current)
+    findings.of_another_plus = len(untimed) - len(current)
     for run in sample(current, replays):
         findings.replayed += 1
         if differences := replay(run, instances[run["instance"]]):
