@@ -14,8 +14,9 @@ def savings_routes(distances: Distances, sites: np.ndarray) -> list[list[int]]:
     count = len(sites)
     savings = np.zeros(distances.near.shape)
     price_pairs(distances, savings)
-    worthwhile = np.flatnonzero(savings > 0)
-    pairs = worthwhile[np.argsort(-savings.ravel()[worthwhile], kind="stable")]
+    worthwhile = np.count_nonzero(savings > 0)
+    savings *= -1  # in place, as this sort is the peak of a large instance's memory
+    pairs = np.argsort(savings, axis=None, kind="stable")[:worthwhile]
     links = np.full((count, 2), -1)
     link_pairs(distances, sites, pairs, links, records(count, CHAIN))
 
