@@ -10,9 +10,11 @@ from cama.engine.budget import Budget, Watch
 from cama.plus import cooling, driver, parents
 from cama.plus.fleet import FleetTrials
 from cama.plus.offspring import breed
+from cama.plus.schedule import LEAST_MELTING
 from cama.plus.search import Search
 from cama.plus.settings import PlusSettings
 from cama.plus.start import first_plan, routes_of
+from cama.plus.workers import WorkerGroup
 from tests.plus.problems import KINDS, problem
 
 INSTANCE = problem("plain", 30, seed=1)
@@ -86,6 +88,15 @@ def test_evolution_repeats_and_uses_its_iterations_exactly(monkeypatch, kind, wo
     assert len(epochs) > 20
     assert first.routes == again.routes and first.evaluations == again.evaluations == 50_001
     assert first.trace[-1].cost == pytest.approx(first.cost)
+
+
+def test_a_fleet_trial_keeps_its_spare_routes_until_it_has_melted(monkeypatch):
+    search, closed_at = new_search(), []
+    monkeypatch.setattr(WorkerGroup, "close_routes", lambda *_: closed_at.append(search.spent))
+    trial = parents.Parents(search, cooling.Probe(freezing=1.0, sweeps=10**6 / 30))
+    trial.population.admit(search.start.following, 1e9)  # a rival to be judged against
+    trial.add([1], [search.start.routes - 1], until=0.2, melts=True)
+    assert closed_at == [pytest.approx(0.2 * LEAST_MELTING, abs=0.005)]
 
 
 def test_a_fleet_trial_moves_the_customers_of_light_routes_into_fewer():

@@ -52,6 +52,7 @@ def test_a_variant_adds_to_the_settings_and_replaces_budget_and_instances():
         ({"seconds": 1, "seconds_per_customer": 1}, "not both"),
         ({"settings": {"gama": 1}}, "unknown setting 'gama'"),
         ({"output": 3}, "output must be"),
+        ({"variants": {"x": {"algorithm": "cama", "seeds": 0}}}, "x: seeds must be"),
         ({"variants": {"x": 3}}, "x must be a table"),
         ({"variants": {"cama": {"algorithm": "cama"}}}, "both in algorithms"),
         ({"variants": {"sgma": {"algorithm": "cama"}}}, "pass cama off"),

@@ -40,6 +40,13 @@ def test_jobs_go_seed_by_seed_with_the_algorithms_taking_turns(define):
     ]
 
 
+def test_a_variant_may_have_its_own_seeds(define):
+    variants = VARIANTS | {"b": {"algorithm": "sgma", "seeds": [2, 7]}}
+    assert remaining(define(variants=variants, seeds=2), []) == [
+        ("line", *job) for job in [("a", 1), ("a", 2), ("b", 2), ("b", 7)]
+    ]
+
+
 def test_a_study_may_grow(define, stored):
     assert remaining(define(), stored) == []
     assert remaining(define(seeds=2), stored) == [("line", "a", 2), ("line", "b", 2)]
