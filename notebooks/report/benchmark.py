@@ -37,13 +37,14 @@ def timed_runs(study: str) -> pd.DataFrame:
 def basis(study: str, runs: pd.DataFrame) -> str:
     if runs.empty:
         return f"No run of `{study}.toml` is stored; `make benchmark` makes them."
-    seeds = len(define_study(definition(study) | {"output": study}).seeds)
+    design = define_study(definition(study) | {"output": study})
+    planned = sum(len(each.instances) * len(design.seeds_of(each)) for each in design.variants)
     text = (
-        f"These results come from {len(runs)} runs of `{study}.toml`, with "
-        f"{count(runs.seed.nunique(), 'seed')}, on {', '.join(sorted(set(runs.processor)))}."
+        f"These results come from {len(runs)} runs of `{study}.toml`, "
+        f"on {', '.join(sorted(set(runs.processor)))}."
     )
-    if runs.seed.nunique() < seeds:
-        text += f" The study is incomplete: it asks for {seeds} seeds."
+    if len(runs) < planned:
+        text += f" The study is incomplete: it asks for {planned} runs."
     if unsolved := int(runs.gap.isna().sum()):
         text += f" {count(unsolved, 'run')} gave no valid solution."
     return text
@@ -71,14 +72,27 @@ def ratios(runs: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame
     return table.assign(ratio=table.our_gap / table.gap)
 
 
-def by_budget(main: pd.DataFrame, budgets: pd.DataFrame) -> pd.DataFrame:
-    """Seconds per customer by solvers: the mean gap, where all the instances have one."""
+def over_instances(runs: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame:
+    """`ratios` of each instance's mean gap, as the seeds of one instance are not independent.
+
+    `ahead` and `behind` count the instances on which our mean is the lower, and the higher.
+    """
+    means = runs.groupby(["instance", "variant"], as_index=False).gap.mean()
+    table = ratios(means.assign(seed=0), ours, others).rename(columns={"runs": "instances"})
+    gaps = means.pivot(index="instance", columns="variant", values="gap")
+    gaps = gaps.reindex(columns=[ours, *others]).astype(float)
+    lead = gaps[list(others)].sub(gaps[ours], axis=0).round(9)
+    return table.assign(ahead=(lead > 0).sum(), behind=(lead < 0).sum())
+
+
+def by_budget(main: pd.DataFrame, budgets: pd.DataFrame, measure: str = "gap") -> pd.DataFrame:
+    """Seconds per customer by solvers: the measure's mean, where all the instances have one."""
     instances = definition("benchmark_budgets")["instances"]
     runs = pd.concat([main[main.variant == main.algorithm], budgets])
     runs = runs[runs.instance.isin(instances)]
     runs = runs.assign(seconds_per_customer=(runs.limit / runs.customers).astype(float).round(6))
-    gaps = runs.groupby(["seconds_per_customer", "algorithm", "instance"]).gap.mean()
-    means = gaps.groupby(level=[0, 1]).agg(["mean", "count"])
+    values = runs.groupby(["seconds_per_customer", "algorithm", "instance"])[measure].mean()
+    means = values.groupby(level=[0, 1]).agg(["mean", "count"])
     complete = means["mean"].where(means["count"] == len(instances))
     return complete.unstack().reindex(columns=list(SOLVERS)).astype(float)
 
@@ -104,20 +118,35 @@ def scaling_table(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"Instance": table.instance.to_numpy(), **texts})
 
 
-def targets(main: pd.DataFrame, budgets: pd.DataFrame, scale: pd.DataFrame) -> pd.DataFrame:
+def targets(
+    main: pd.DataFrame,
+    budgets: pd.DataFrame,
+    scale: pd.DataFrame,
+    on_paper: pd.DataFrame | None = None,
+) -> pd.DataFrame:
     """Each target is an upper bound. The best peer is the one that gives the highest ratio."""
-    medium = ratios(main, "plus", PEERS)
-    long = ratios(budgets, "long/plus", [f"long/{peer}" for peer in PEERS])
+    medium = _best_peer(over_instances(main, "plus", PEERS))
+    long = _best_peer(over_instances(budgets, "long/plus", [f"long/{peer}" for peer in PEERS]))
+    not_ahead = 100 * (1 - medium.ahead / medium.instances)
+    golden = math.nan
+    if on_paper is not None:
+        gaps = on_paper.groupby("instance").gap.mean()
+        golden = gaps.reindex(FIG14.instances).astype(float).mean(skipna=False)
+    minute = scale[scale.variant == "one_minute"].groupby("instance").gap.mean()
     flanders = scale[scale.instance == "Flanders2"]
-    ghent = scale[(scale.instance == "Ghent1") & (scale.variant == "one_minute")]
-    workers = ratios(main, "learned_two_workers", ["learned"])
+    workers = over_instances(main, "two_workers", ["twice_the_time"])
     rows = [
-        ("Ratio to the best peer's mean gap, at n/20 s", 0.7, medium.ratio.max(skipna=False)),
-        ("Ratio to the best peer's mean gap, at n/2 s", 1, long.ratio.max(skipna=False)),
-        ("Flanders2 (30,000 customers): memory, MB", 1000, flanders.memory_mb.max()),
+        ("n/20 s: ratio to the best peer's mean gap", 0.5, medium.ratio),
+        ("n/20 s: instances with no lead over that peer, %", 25, not_ahead),
+        ("n/2 s: ratio to the best peer's mean gap", 0.5, long.ratio),
+        ("n/2 s: mean gap, %", 0.1, long.our_gap),
+        ("n/20 s: mean gap on Golden, %", 0.25, golden),
+        ("60 s: gap on Leuven2, %", 0.5, minute.get("Leuven2", math.nan)),
+        ("60 s: gap on Ghent1, %", 0.5, minute.get("Ghent1", math.nan)),
+        ("60 s: gap on Flanders2, %", 1, minute.get("Flanders2", math.nan)),
+        ("Flanders2: memory, MB", 270, flanders.memory_mb.max()),
         ("Flanders2: seconds to a feasible answer", 5, flanders.first_seconds.max()),
-        ("Ghent1 (10,000 customers): gap after 60 s, %", 1.5, ghent.gap.mean()),
-        ("Ratio of the mean gaps on two cores and on one", 1, workers.ratio.max()),
+        ("Ratio of two workers' mean gap to one's in twice the time", 1.1, workers.ratio.max()),
     ]
     return pd.DataFrame(
         [
@@ -146,10 +175,12 @@ def beside_the_paper(plus: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
 
 
 def ratio_table(table: pd.DataFrame, ours: str) -> pd.DataFrame:
+    """Takes `ratios` or `over_instances`."""
+    counts = {"runs": "Paired runs", "instances": "Instances", "ahead": "Ahead", "behind": "Behind"}
     return pd.DataFrame(
         {
             "Against": [NAMES.get(name, name) for name in table.index],
-            "Paired runs": table.runs.map(str).to_numpy(),
+            **{counts[key]: table[key].map(str).to_numpy() for key in counts if key in table},
             "Its gap (%)": table.gap.map(shown).to_numpy(),
             f"{ours} (%)": table.our_gap.map(shown).to_numpy(),
             "Ratio": table.ratio.map(shown).to_numpy(),
@@ -165,13 +196,20 @@ def shown(value: float, layout: str = ".2f") -> str:
     return MISSING if pd.isna(value) else format(value, "z" + layout)
 
 
+def _best_peer(table: pd.DataFrame) -> pd.Series:
+    """Its row of `over_instances`. It is unknown until all peers have run the same instances."""
+    if table.ratio.isna().any() or table.instances.nunique() > 1:
+        return pd.Series(math.nan, table.columns)
+    return table.iloc[table.ratio.argmax()]
+
+
 def _ratio_interval(pairs: pd.DataFrame) -> tuple[float, float]:
     """For the first column's mean over the second's, by a percentile bootstrap of the rows."""
     if len(pairs) < 2:
         return math.nan, math.nan
     means = np.random.default_rng(1).choice(pairs.to_numpy(), (10_000, len(pairs))).mean(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        low, high = np.percentile(means[:, 0] / means[:, 1], [2.5, 97.5])
+    with np.errstate(divide="ignore", invalid="ignore"):  # two gaps of zero have no ratio
+        low, high = np.nanpercentile(means[:, 0] / means[:, 1], [2.5, 97.5])
     return low, high
 
 

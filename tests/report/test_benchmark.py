@@ -53,15 +53,39 @@ def test_the_interval_of_a_ratio_keeps_the_pairs(monkeypatch):
 def test_the_target_is_judged_against_the_best_of_all_the_peers(monkeypatch, peers, verdict):
     others = [(name, "a", gap) for name, gap in zip(benchmark.PEERS, peers, strict=False)]
     runs, none = timed(monkeypatch, ("plus", "a", 1), *others), timed(monkeypatch)
-    assert benchmark.targets(runs, none, none).Verdict.tolist() == [verdict] + ["open"] * 5
+    ratio, _, *others = benchmark.targets(runs, none, none).Verdict
+    assert (ratio, set(others)) == (verdict, {"open"})
+
+
+def test_a_tie_is_no_lead_and_a_peer_must_have_run_every_instance(monkeypatch):
+    gaps = {"plus": (0, 1), **dict.fromkeys(benchmark.PEERS, (0, 4))}
+    runs = [(name, *run) for name in gaps for run in zip("ab", gaps[name], strict=True)]
+    none = timed(monkeypatch)
+    complete = benchmark.targets(timed(monkeypatch, *runs), none, none)
+    assert complete.Measured[:2].tolist() == ["0.25", "50"]
+    lacking = benchmark.targets(timed(monkeypatch, *runs[:-2], runs[-1]), none, none)
+    assert set(lacking.Verdict) == {"open"}
+
+
+def test_repeating_the_runs_of_an_instance_does_not_narrow_the_interval(monkeypatch):
+    runs = [("plus", "a", 1), ("plus", "b", 9), ("hgs", "a", 4), ("hgs", "b", 6)]
+    table = benchmark.over_instances(timed(monkeypatch, *runs * 10), "plus", ["hgs"])
+    found = table.loc["hgs", ["instances", "ahead", "behind", "low", "ratio", "high"]]
+    assert found.tolist() == pytest.approx([2, 1, 1, 0.25, 1, 1.5])
+
+
+def test_a_study_that_lacks_runs_is_called_incomplete(monkeypatch):
+    runs = timed(monkeypatch, *[("plus", "a", 1)] * 25)
+    assert "incomplete" not in benchmark.basis("benchmark_sets", runs)
+    assert "it asks for 25 runs" in benchmark.basis("benchmark_sets", runs[1:])
 
 
 def test_a_budget_needs_a_gap_on_all_its_instances(monkeypatch):
-    four = benchmark.definition("benchmark_budgets")["instances"]
-    plus = [("plus", name, gap) for gap, name in enumerate(four)]
-    runs = timed(monkeypatch, *plus, ("hgs", four[0], 1))
+    names = benchmark.definition("benchmark_budgets")["instances"]
+    plus = [("plus", name, gap) for gap, name in enumerate(names)]
+    runs = timed(monkeypatch, *plus, ("hgs", names[0], 1))
     gaps = benchmark.by_budget(runs, timed(monkeypatch)).loc[0.05]
-    assert gaps["plus"] == pytest.approx(1.5)
+    assert gaps["plus"] == pytest.approx(2.5)
     assert gaps.drop("plus").isna().all()
 
 
