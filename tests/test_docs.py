@@ -37,7 +37,7 @@ def test_the_readme_gives_the_computed_ratios_to_the_peers():
 @pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
 def test_the_headline_of_plus_quotes_the_computed_gaps(page):
     closest_peer = text("figures/benchmark_ratios.md").splitlines()[2]
-    peer, _, its_gap, our_gap, *_ = (cell.strip() for cell in closest_peer.strip("|").split("|"))
+    peer, *_, its_gap, our_gap, _, _ = (cell.strip() for cell in closest_peer.strip("|").split("|"))
     assert f"{our_gap}% above the best-known cost, against {its_gap}% for {peer}" in text(page)
 
 
