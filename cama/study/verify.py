@@ -57,13 +57,13 @@ def verify_folder(folder: Path, replays: int) -> Findings:
 
     # CAMA+ may improve from release to release. The paper's algorithms must always replay.
     plus_code = search_code("plus")
-    untimed = [run for run in sound if run["budget"]["seconds"] is None]
+    repeatable = list(filter(is_repeatable, sound))
     current = [
         run
-        for run in untimed
+        for run in repeatable
         if run["algorithm"] != "plus" or run["provenance"].get("search_code") == plus_code
     ]
-    findings.of_another_plus = len(untimed) - len(current)
+    findings.of_another_plus = len(repeatable) - len(current)
     for run in sample(current, replays):
         findings.replayed += 1
         if differences := replay(run, instances[run["instance"]]):
@@ -77,13 +77,16 @@ def load_instance(folder: Path, run: Record) -> Instance:
     return load(folder / run["instance_file"] if "instance_file" in run else run["instance"])
 
 
+def is_repeatable(run: Record) -> bool:
+    """No clock cut it short, and it is no researcher's function, as a run must cause no import."""
+    return run["budget"]["seconds"] is None and not is_own(run["algorithm"])
+
+
 def sample(runs: list[Record], count: int) -> list[Record]:
-    """Runs that no clock cut short, from each variant in turn; the same ones every time."""
+    """Runs from each variant in turn; the same ones every time."""
     by_variant = defaultdict(list)
     for run in random.Random(0).sample(sorted(runs, key=run_key), len(runs)):
-        # A stored run must not cause an import, so a researcher's function is never replayed.
-        if run["budget"]["seconds"] is None and not is_own(run["algorithm"]):
-            by_variant[run["variant"]].append(run)
+        by_variant[run["variant"]].append(run)
     in_turn = itertools.chain.from_iterable(itertools.zip_longest(*by_variant.values()))
     return list(itertools.islice(filter(None, in_turn), count))
 

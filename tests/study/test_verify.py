@@ -66,10 +66,15 @@ def test_an_empty_folder_does_not_pass(verify):
         verify([])
 
 
-def test_the_sample_covers_the_variants_and_leaves_out_time_limited_runs(runs):
+def test_the_sample_covers_the_variants(runs):
     assert {run["variant"] for run in sample(runs, 2)} == {"cama", "sgma"}
+
+
+def test_a_time_limited_run_is_recomputed_and_not_replayed(runs, verify):
     runs[0]["budget"]["seconds"] = 1.0
-    assert sorted(map(id, sample(runs, 10))) == sorted(map(id, runs[1:]))
+    status, output = verify(runs)
+    assert status == 0
+    assert f"{len(runs)} solutions recomputed, {len(runs) - 1} replayed" in output
 
 
 def assert_replays(runs, key):
