@@ -57,7 +57,10 @@ def mean_gaps(runs: pd.DataFrame, study: str, variants: Sequence[str]) -> pd.Dat
 
 
 def ratios(runs: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame:
-    """Our mean gap over each other's, on the instances and seeds where both have a solution."""
+    """Our mean gap over each other's, on the instances and seeds where both have a solution.
+
+    The interval takes each seed as independent. For a report, use `over_instances`.
+    """
     gaps = runs.pivot(index=["instance", "seed"], columns="variant", values="gap")
     gaps = gaps.reindex(columns=[ours, *others]).astype(float)
     pairs = {other: gaps[[ours, other]].dropna() for other in others}
