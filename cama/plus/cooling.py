@@ -1,7 +1,6 @@
 """Simulated annealing in epochs: a probe for the freezing temperature, and whole coolings."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +31,21 @@ class Probe(NamedTuple):
     sweeps: float  # that the budget affords in all; under a time limit, an estimate
 
 
+class Cooling(NamedTuple):
+    schedule: Schedule
+    began: float  # this and the next: shares of the budget
+    until: float
+    iterations: float  # about
+
+    def progress(self, search: Search) -> float:
+        spent = search.spent
+        return (spent - self.began) / (self.until - self.began) if spent < self.until else 1.0
+
+    def epoch_length(self, groups: list[WorkerGroup]) -> int:
+        workers = _workers(groups)
+        return int(min(workers * EPOCH, max(workers * 32, self.iterations / LEAST_EPOCHS)))
+
+
 def probe(search: Search) -> Probe:
     """Anneal a sample of the first plan, and steer the temperature to where it freezes."""
     start, watch, group = search.start, search.watch, search.new_group()
@@ -58,26 +72,17 @@ def probe(search: Search) -> Probe:
     return Probe(usual * (temperature / usual) ** TRUST, most / len(start.sites))
 
 
-def cool(
-    search: Search,
-    groups: list[WorkerGroup],
-    schedule: Schedule,
-    until: float,
-    length: float,
-    once_melted: Callable[[], None],
-) -> None:
-    """Cool the groups' plans side by side, until that share of the budget is spent.
+def melt(search: Search, groups: list[WorkerGroup], cooling: Cooling) -> None:
+    """The first part of a cooling, if its schedule has one."""
+    melted_at, count = cooling.schedule.melted_at, cooling.epoch_length(groups)
+    while not search.is_over() and (progress := cooling.progress(search)) < melted_at:
+        _epoch(search, groups, cooling.schedule.step(progress), min(count, search.iterations_left))
 
-    `length` is about how many iterations that takes.
-    """
-    began, is_melted, is_new = search.spent, False, False
-    workers = sum(len(group.workers) for group in groups)
-    count = int(min(workers * EPOCH, max(workers * 32, length / LEAST_EPOCHS)))
-    while not search.is_over() and (spent := search.spent) < until:
-        progress = (spent - began) / (until - began)
-        if progress >= schedule.melted_at and not is_melted:
-            once_melted()
-            is_melted = True
+
+def cool(search: Search, groups: list[WorkerGroup], cooling: Cooling) -> None:
+    """Cool the groups' melted plans side by side."""
+    schedule, count, is_new = cooling.schedule, cooling.epoch_length(groups), False
+    while not search.is_over() and (progress := cooling.progress(search)) < 1:
         for group in groups:
             if progress >= 0.5 and not is_new:  # or the result may be the plan that it began with
                 group.forget_best()
@@ -89,8 +94,12 @@ def cool(
         _epoch(search, groups, schedule.step(progress), min(count, search.iterations_left))
     if search.watch.stopped_by == "interrupt":  # a hot plan is far better once it has settled
         for _ in range(QUENCH_EPOCHS):
-            _epoch(search, groups, QUENCH, EPOCH * workers)
+            _epoch(search, groups, QUENCH, EPOCH * _workers(groups))
         search.is_over()
+
+
+def _workers(groups: list[WorkerGroup]) -> int:
+    return sum(len(group.workers) for group in groups)
 
 
 def _epoch(search: Search, groups: list[WorkerGroup], step: CoolingStep, iterations: int) -> None:

@@ -74,6 +74,14 @@ def prepare_distances(instance: Instance) -> tuple[Distances, np.ndarray]:
     return Distances(np.ascontiguousarray(matrix), points, near, facts), rows
 
 
+def between_points(distances: Distances, points: np.ndarray) -> Distances:
+    """The same formula for other customers. The last point is the depot."""
+    facts, count = distances.facts.copy(), len(points) - 1
+    facts["customers"] = count
+    near = _nearest_in_space(points[:count], min(NEIGHBOURS, count - 1))
+    return Distances(distances.matrix, points, np.ascontiguousarray(near, np.uint32), facts)
+
+
 def _along_a_z_curve(instance: Instance) -> np.ndarray:
     if instance.coordinates is None:
         return np.arange(instance.customers)

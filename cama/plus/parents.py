@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.plus.cooling import Probe, cool
+from cama.plus.contraction import can_contract, contract, melt_contracted
+from cama.plus.cooling import Cooling, Probe, cool, melt
 from cama.plus.fleet import FleetTrials
 from cama.plus.population import Population
 from cama.plus.schedule import plan_cooling
@@ -92,17 +93,23 @@ class Parents:
         groups = [search.new_group(size) for size in sizes]
         for group in groups:
             group.begin(start.following if melts else search.best)
-
-        def shrink_fleets() -> None:
-            """Not sooner: hot routes are long, and cannot melt under a limit without spares."""
-            for group, fleet in zip(groups, fleets, strict=True):
-                if fleet:
-                    group.close_routes(self.trials.routes_to_close(group.leader.plan, fleet))
-
-        sweeps = max(until - search.spent, 1e-9) * self.probed.sweeps
-        freezing = self.probed.freezing
-        schedule = plan_cooling(start, search.settings, freezing, sweeps / len(sizes), melts)
-        cool(search, groups, schedule, until, sweeps * len(start.sites), shrink_fleets)
+        sweeps, contraction = max(until - search.spent, 1e-9) * self.probed.sweeps, None
+        if melts and can_contract(start, sweeps / len(sizes)):
+            contraction = contract(start, groups[0].leader.plan)
+        stop_share = len(contraction.start.sites) / len(start.sites) if contraction else 1.0
+        schedule = plan_cooling(
+            start, search.settings, self.probed.freezing, sweeps / len(sizes), melts, stop_share
+        )
+        cooling = Cooling(schedule, search.spent, until, sweeps * len(start.sites))
+        if contraction:
+            melt_contracted(search, groups, cooling, contraction)
+        else:
+            melt(search, groups, cooling)
+        # Not sooner: hot routes are long, and cannot melt under a limit without spares.
+        for group, fleet in zip(groups, fleets, strict=True):
+            if fleet and search.spent < until and not search.is_over():
+                group.close_routes(self.trials.routes_to_close(group.leader.plan, fleet))
+        cool(search, groups, cooling)
         for group, fleet in zip(groups, fleets, strict=True):
             if fleet:
                 self.trials.judge(group.leader.best.following, group.best_cost, rivals)

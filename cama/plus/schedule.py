@@ -53,9 +53,17 @@ class Schedule(NamedTuple):
 
 
 def plan_cooling(
-    start: Start, settings: PlusSettings, freezing: float, sweeps: float, melts: bool
+    start: Start,
+    settings: PlusSettings,
+    freezing: float,
+    sweeps: float,
+    melts: bool,
+    stop_share: float = 1.0,
 ) -> Schedule:
-    """A cooling that melts the plan forgets even its outline. Any other only reheats it."""
+    """A cooling that melts the plan forgets even its outline. Any other only reheats it.
+
+    A contracted plan has only `stop_share` of the stops, and melts with less heat and time.
+    """
     first = settings.heat * start.typical_leg
     if not melts:
         first = min(first, REHEAT * freezing)
@@ -67,6 +75,7 @@ def plan_cooling(
     if not melts:
         return Schedule((0, POLISH_BEGINS, 1), (first, frozen, last), excess_share)
     melted_at = min(max(MELTING_SWEEPS * start.mean_visits / sweeps, LEAST_MELTING), MOST_MELTING)
-    heat = min(max(MELTING_HEAT * start.mean_visits, LEAST_HEAT), MOST_HEAT)
+    melted_at *= stop_share
+    heat = min(max(MELTING_HEAT * start.mean_visits * stop_share, LEAST_HEAT), MOST_HEAT)
     temperatures = (first * heat**shortness, first, frozen, last)
     return Schedule((0, melted_at, POLISH_BEGINS, 1), temperatures, excess_share, melted_at)

@@ -43,8 +43,8 @@ def test_the_probe_follows_the_instance_and_not_the_scale_that_it_is_told():
 def test_a_warm_start_is_not_melted(monkeypatch):
     first_temperatures = []
 
-    def one_step(search, groups, schedule, *_):
-        first_temperatures.append(schedule.step(0).temperature)
+    def one_step(search, groups, cooling):
+        first_temperatures.append(cooling.schedule.step(0).temperature)
         search.watch.stopped_by = "evaluations"
 
     monkeypatch.setattr(parents, "cool", one_step)

@@ -41,6 +41,13 @@ def test_long_routes_melt_hotter_and_longer(start):
     assert long.progress[1] > short.progress[1]
 
 
+def test_a_contracted_plan_melts_with_less_heat_and_time(start):
+    start = start._replace(routes=1)
+    whole, half = (plan_cooling(start, PlusSettings(), 0.2, 10_000, True, s) for s in (1, 0.5))
+    assert half.temperatures[0] == pytest.approx(whole.temperatures[0] / 2)
+    assert half.melted_at == pytest.approx(whole.melted_at / 2)
+
+
 def test_a_reheating_stays_near_the_freezing_temperature(start):
     assert 0.2 < schedule(start, melts=False).step(0).temperature < 0.3
 
