@@ -20,10 +20,10 @@ _COLUMNS += ["cost", "best_known"]
 
 
 def timed_runs(study: str) -> pd.DataFrame:
-    """A row for each stored run. A peer that gave no solution has no gap."""
+    """A row for each stored run. A gap needs both a solution and a best-known cost."""
     rows = [
         [run[column] for column in _COLUMNS]
-        + [100 * (run["cost"] / run["best_known"] - 1) if run["cost"] else math.nan]
+        + [100 * ((run["cost"] or math.nan) / (run["best_known"] or math.nan) - 1)]
         + [run["budget"]["seconds"], run["statistics"].get("peak_memory_mb")]
         + [next(iter(run["trace"]["seconds"]), None), run["provenance"]["processor"]]
         for run in stored(study)
@@ -45,7 +45,7 @@ def basis(study: str, runs: pd.DataFrame) -> str:
     )
     if len(runs) < planned:
         text += f" The study is incomplete: it asks for {planned} runs."
-    if unsolved := int(runs.gap.isna().sum()):
+    if unsolved := int(runs.cost.isna().sum()):
         text += f" {count(unsolved, 'run')} gave no valid solution."
     return text
 
@@ -126,8 +126,12 @@ def targets(
     budgets: pd.DataFrame,
     scale: pd.DataFrame,
     on_paper: pd.DataFrame | None = None,
+    further: Sequence[tuple[str, float, float]] = (),
 ) -> pd.DataFrame:
-    """Each target is an upper bound. The best peer is the one that gives the highest ratio."""
+    """Each target is an upper bound. The best peer is the one that gives the highest ratio.
+
+    `further` targets come with their name, bound and measured value.
+    """
     medium = _best_peer(over_instances(main, "plus", PEERS))
     long = _best_peer(over_instances(budgets, "long/plus", [f"long/{peer}" for peer in PEERS]))
     not_ahead = 100 * (1 - medium.ahead / medium.instances)
@@ -139,10 +143,10 @@ def targets(
     flanders = scale[scale.instance == "Flanders2"]
     workers = over_instances(main, "two_workers", ["twice_the_time"])
     rows = [
-        ("n/20 s: ratio to the best peer's mean gap", 0.5, medium.ratio),
+        ("n/20 s: ratio to the best peer's mean gap", 0.45, medium.ratio),
         ("n/20 s: instances with no lead over that peer, %", 25, not_ahead),
-        ("n/2 s: ratio to the best peer's mean gap", 0.5, long.ratio),
-        ("n/2 s: mean gap, %", 0.1, long.our_gap),
+        ("n/2 s, six instances: ratio to the best peer's mean gap", 0.5, long.ratio),
+        ("n/2 s, six instances: mean gap, %", 0.1, long.our_gap),
         ("n/20 s: mean gap on Golden, %", 0.25, golden),
         ("60 s: gap on Leuven2, %", 0.5, minute.get("Leuven2", math.nan)),
         ("60 s: gap on Ghent1, %", 0.5, minute.get("Ghent1", math.nan)),
@@ -150,6 +154,7 @@ def targets(
         ("Flanders2: memory, MB", 270, flanders.memory_mb.max()),
         ("Flanders2: seconds to a feasible answer", 5, flanders.first_seconds.max()),
         ("Ratio of two workers' mean gap to one's in twice the time", 1.1, workers.ratio.max()),
+        *further,
     ]
     return pd.DataFrame(
         [

@@ -1,12 +1,16 @@
 """The figures of the benchmark notebook."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Locator, LogLocator, NullLocator, StrMethodFormatter
 
+from cama.problem.instance import Instance
+from cama.study.store import Record
 from report.published import NAMES
-from report.style import COLOURS, MARKERS, WIDTH, journal_style
+from report.style import COLOURS, MARKERS, MUTED, WIDTH, journal_style
 
 
 @journal_style()
@@ -61,6 +65,28 @@ def scaling(table: pd.DataFrame) -> Figure:
         axes.set(title=title, ylabel=unit, xlabel="Customers", xscale="log")
         axes.set_ylim(0, 1.15 * table[column].fillna(0).max() or 1)
         _plain_ticks(axes.xaxis, LogLocator(subs=(1, 3)))
+    return figure
+
+
+@journal_style()
+def routes_side_by_side(pairs: Mapping[Instance, tuple[Record, Record]]) -> Figure:
+    """A row for each instance. Routes share one pale colour, so that a busier leg is darker."""
+    figure = Figure(figsize=(WIDTH, 3.3 * len(pairs)))
+    rows = figure.subplots(len(pairs), 2, squeeze=False)
+    for row, (instance, runs) in zip(rows, pairs.items(), strict=True):
+        places = instance.coordinates
+        assert places is not None
+        for axes, run in zip(row, runs, strict=True):
+            solver, routes = run["algorithm"], run["routes"]
+            for route in routes:
+                axes.plot(*places[[0, *route, 0]].T, c=COLOURS[solver], lw=1.2, alpha=0.4)
+            axes.plot(*places[1:].T, "o", c=MUTED, ms=3)
+            axes.plot(*places[0], "ks", ms=6)
+            title = (
+                f"{NAMES[solver]} on {instance.name}\n{len(routes)} routes, cost {run['cost']:,.0f}"
+            )
+            axes.set(title=title, aspect="equal")
+            axes.set_axis_off()
     return figure
 
 

@@ -3,7 +3,7 @@ import pytest
 from report import benchmark
 
 
-def timed(monkeypatch, *runs):
+def timed(monkeypatch, *runs, best_known=100):
     """Frames from (variant, instance, gap) triples, for 100 customers at 5 s."""
     records = [
         {
@@ -15,7 +15,7 @@ def timed(monkeypatch, *runs):
             "evaluations": 2_000_000,
             "seconds": 5.0,
             "cost": None if gap is None else 100 + gap,
-            "best_known": 100,
+            "best_known": best_known,
             "budget": {"seconds": 5.0},
             "statistics": {"peak_memory_mb": 200},
             "trace": {"seconds": [1.0, 2.0]},
@@ -48,7 +48,7 @@ def test_the_interval_of_a_ratio_keeps_the_pairs(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("peers", "verdict"), [((2, 3, 4, 5), "met"), ((3, 1.25, 4, 5), "missed"), ((2, 3, 4), "open")]
+    ("peers", "verdict"), [((3, 3, 4, 5), "met"), ((3, 2, 4, 5), "missed"), ((2, 3, 4), "open")]
 )
 def test_the_target_is_judged_against_the_best_of_all_the_peers(monkeypatch, peers, verdict):
     others = [(name, "a", gap) for name, gap in zip(benchmark.PEERS, peers, strict=False)]
@@ -78,6 +78,12 @@ def test_a_study_that_lacks_runs_is_called_incomplete(monkeypatch):
     runs = timed(monkeypatch, *[("plus", "a", 1)] * 25)
     assert "incomplete" not in benchmark.basis("benchmark_sets", runs)
     assert "it asks for 25 runs" in benchmark.basis("benchmark_sets", runs[1:])
+
+
+def test_a_run_without_a_best_known_cost_has_no_gap_but_counts_as_solved(monkeypatch):
+    runs = timed(monkeypatch, ("plus", "a", 1), ("hgs", "a", None), best_known=None)
+    assert runs.gap.isna().all()
+    assert " 1 run gave no valid solution" in benchmark.basis("benchmark_orders", runs)
 
 
 def test_a_budget_needs_a_gap_on_all_its_instances(monkeypatch):
