@@ -44,6 +44,15 @@ def test_the_headline_of_plus_quotes_the_computed_gaps(page):
     assert f"{our_gap}% above the best-known cost, against {its_gap}% for {peer}" in text(page)
 
 
+def test_the_pages_quote_the_computed_gaps_on_xl():
+    means = re.findall(r"[\d.]+", text("figures/benchmark_xl.md").splitlines()[-1])
+    _, _, ten_minutes, ails, filo2, sisr, _ = means
+    assert f"ten minutes of CAMA+ end {ten_minutes}% above" in text("README.md")
+    assert f"{ails}% for AILS-II, {filo2}% for FILO2 and {sisr}% for SISR" in text("README.md")
+    rows = re.findall(r"^\| \w+ runs of .*", text("docs/results.md"), re.MULTILINE)
+    assert re.findall(r"[\d.]+", "".join(rows)) == means
+
+
 @pytest.mark.parametrize("setting", fields(PlusSettings), ids=lambda setting: setting.name)
 def test_the_page_of_plus_gives_each_default(setting):
     assert f"| `{setting.name}` | `{setting.default}` |" in text("docs/plus.md")
