@@ -46,10 +46,8 @@ def times(ratio: pd.Series) -> str:
 def version(records: Iterable[Record]) -> str:
     commits = {run["provenance"].get("commit") for run in records if run["algorithm"] == "plus"}
     if None in commits:
-        # Runs began to name their commit before the released CAMA+ was finished.
-        which = "These" if len(commits) == 1 else "Some of these"
-        return f"{which} runs are of an earlier version of CAMA+ than the released code."
-    return f"These runs are of CAMA+ at commit {' and '.join(sorted({c[:7] for c in commits}))}."
+        return "Not all runs record the version of CAMA+."
+    return f"The version of CAMA+ is commit {' and '.join(sorted({c[:7] for c in commits}))}."
 
 
 def _listed(ratios: pd.DataFrame) -> str:

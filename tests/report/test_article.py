@@ -138,10 +138,8 @@ def test_the_version_of_plus_comes_from_its_runs():
         return {"algorithm": algorithm, "provenance": provenance}
 
     recorded = [run("plus", commit="0123456789"), run("hgs")]
-    assert article_plus.version(recorded).endswith("at commit 0123456.")
-    assert article_plus.version([run("plus")]).startswith("These runs are of an earlier version")
-    mixed = article_plus.version([*recorded, run("plus")])
-    assert mixed.startswith("Some of these runs are of an earlier version")
+    assert article_plus.version(recorded).endswith("is commit 0123456.")
+    assert article_plus.version([*recorded, run("plus")]).startswith("Not all runs record")
 
 
 def test_the_abstract_stays_short(notebook):
