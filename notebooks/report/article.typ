@@ -22,7 +22,7 @@
 #show heading.where(level: 3): set text(size: 11pt)
 #show heading.where(level: 3): set block(above: 1.2em, below: 0.65em)
 
-#set table(inset: (x: 4pt, y: 3.6pt), stroke: (x: none, y: 0.4pt + luma(140)))
+#set table(inset: (x: 4pt, y: 3.2pt), stroke: (x: none, y: 0.4pt + luma(140)))
 #show table: it => block(stroke: (y: 0.8pt), it)
 #show table: set text(size: 9pt, hyphenate: false)
 #show table: set par(justify: false, leading: 0.45em)
