@@ -36,6 +36,16 @@ def test_the_page_names_just_the_stored_studies():
     assert first_cells(section("The studies")) == {path.name for path in DATA.glob("runs/*/")}
 
 
+def test_the_files_that_stored_runs_name_are_in_the_repository():
+    files = {
+        (folder / run["instance_file"]).resolve()
+        for folder in DATA.glob("runs/*/")
+        for run in store.read_runs(folder)
+        if "instance_file" in run
+    }
+    assert files and all(file.is_file() and DATA.resolve() in file.parents for file in files)
+
+
 def test_it_explains_just_the_columns_of_the_flat_file(flat):
     assert first_cells(section("The flat file")) == set(flat.columns) == set(flat_runs.COLUMNS)
 
