@@ -43,6 +43,13 @@ def _read(name: str) -> pd.DataFrame:
     return pd.read_csv(PUBLISHED / f"{name}.csv")
 
 
+def published_xl() -> tuple[pd.Series, pd.DataFrame]:
+    """The reporting half of XL: best-known costs, and each solver's mean gap after two hours."""
+    table = _read("xl").query("half == 'reporting'").set_index("instance")
+    costs = table.drop(columns=["half", "best_known"])
+    return table.best_known, 100 * (costs.div(table.best_known, axis="index") - 1)
+
+
 def paper_t_tests() -> pd.DataFrame:
     """Table I, indexed by instance and algorithm."""
     table = _read("table1").drop(columns="label")
