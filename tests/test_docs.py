@@ -44,6 +44,20 @@ def test_the_headline_of_plus_quotes_the_computed_gaps(page):
     assert f"{our_gap}% above the best-known cost, against {its_gap}% for {peer}" in text(page)
 
 
+def test_the_pages_quote_the_computed_gaps_of_the_longer_runs():
+    whole, smaller, larger = (
+        [cell.strip() for cell in row.strip("|").split("|")]
+        for row in text("figures/benchmark_lead.md").splitlines()[3:]
+    )
+    _, _, ahead, behind, its_gap, our_gap, ratio, interval = whole
+    results = text("docs/results.md")
+    gaps = f"{our_gap}% for CAMA+ and {its_gap}% for AILS-II"
+    assert gaps in text("README.md") and gaps in results
+    assert f"{ratio} [{interval.replace(' to ', ', ')}]" in results
+    assert f"ahead on {ahead} and behind on {behind}." in results
+    assert f"{smaller[5]}% on the smaller eleven, and {larger[5]}% on the larger" in results
+
+
 def test_the_pages_quote_the_computed_gaps_on_xl():
     means = re.findall(r"[\d.]+", text("figures/benchmark_xl.md").splitlines()[-1])
     _, _, ten_minutes, ails, filo2, sisr, _ = means

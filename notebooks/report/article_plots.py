@@ -20,7 +20,7 @@ def mean_gaps(panels: Mapping[str, Mapping[tuple[str, str], Estimate]]) -> Figur
     """A panel for each title, and in it a bar for each algorithm and its label."""
     figure = Figure(figsize=(WIDTH, 3.1))
     heights = [len(bars) for bars in panels.values()]
-    column = figure.subplots(len(panels), height_ratios=heights)
+    column = figure.subplots(len(panels), height_ratios=heights, gridspec_kw={"hspace": 0.08})
     for axes, (title, bars) in zip(column, panels.items(), strict=True):
         for row, ((algorithm, _), gap) in enumerate(bars.items()):
             axes.barh(row, gap.value, 0.66, color=COLOURS[algorithm])

@@ -19,7 +19,7 @@ def standing(ratios: pd.DataFrame) -> str:
         "higher than that of": ratios.low > 1,
     }
     return ", and ".join(
-        f"{words} {'all the others' if chosen.all() else _listed(ratios[chosen])}"
+        f"{words} {_listed(ratios[chosen], len(ratios))}"
         for words, chosen in groups.items()
         if chosen.any()
     )
@@ -34,7 +34,7 @@ def learning(ratio: pd.Series) -> str:
         effect = "lowers" if ratio.high < 1 else "raises"
     return (
         f"Switching the learning on {effect} the mean gap: on {ratio.instances:.0f} instances, "
-        f"small to large, it is then {times(ratio)} times as large."
+        f"the gap with it is {times(ratio)} times that without."
     )
 
 
@@ -50,5 +50,7 @@ def version(records: Iterable[Record]) -> str:
     return f"The version of CAMA+ is commit {' and '.join(sorted({c[:7] for c in commits}))}."
 
 
-def _listed(ratios: pd.DataFrame) -> str:
+def _listed(ratios: pd.DataFrame, peers: int) -> str:
+    if len(ratios) == peers > 1:
+        return "all the others"
     return listed(NAMES[name] for name in ratios.sort_values("gap").index)

@@ -14,7 +14,7 @@ from report.style import COLOURS, MARKERS, MUTED, WIDTH, journal_style
 
 
 @journal_style()
-def gaps_by_instance(gaps: pd.DataFrame, ceiling: float) -> Figure:
+def gaps_by_instance(gaps: pd.DataFrame, ceiling: float, measure: str = "Mean gap") -> Figure:
     """Instances by solvers. The scale is linear up to 0.1%, so that it has room for a zero."""
     figure = Figure(figsize=(WIDTH, 0.9 + 0.16 * len(gaps)))
     axes = figure.subplots()
@@ -27,7 +27,7 @@ def gaps_by_instance(gaps: pd.DataFrame, ceiling: float) -> Figure:
                 axes.text(ceiling, row, f"  {gap:.1f}", va="center", fontsize=6)
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.4)
     axes.set(xlim=(0, None), ylim=(len(gaps) - 0.5, -0.5))
-    axes.set_xlabel("Mean gap (%), on a logarithmic scale from 0.1")
+    axes.set_xlabel(f"{measure} (%), on a logarithmic scale from 0.1")
     axes.set_yticks(range(len(gaps)), gaps.index)
     _plain_ticks(axes.xaxis, FixedLocator([0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]))
     figure.legend(loc="outside upper center", ncols=len(gaps.columns), reverse=True)

@@ -14,7 +14,7 @@ from report.runs import label
 JUDGED = {
     "tuned": "Paper's equations, tuned",
     "printed": "Paper's equations, untuned",
-    "default": "Rescaled gains (our default)",
+    "default": "Modified CAMA (our default)",
     "random": "Random in CAMA's place",
 }
 MET_BY_ALL = "†"

@@ -126,6 +126,7 @@ def test_the_words_on_plus_follow_the_intervals():
         "and higher than that of OR-Tools"
     )
     assert article_plus.standing(ratios[:2]) == "lower than that of all the others"
+    assert article_plus.standing(ratios[:1]) == "lower than that of HGS-CVRP"
     ratios = ratios.assign(instances=6, ratio=[0.6, 0.7, 1, 2])
     said = {name: article_plus.learning(row) for name, row in ratios.iterrows()}
     assert "0.60 [0.40,\N{NO-BREAK SPACE}0.90] times" in said["hgs"]

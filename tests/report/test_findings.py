@@ -70,4 +70,4 @@ def test_the_verdict_lists_what_held_first():
     assert "is not reproduced (Paper's equations, tuned), reproduced (" in lead
     grades = [row.split("|")[2].strip() for row in table.splitlines()[2:]]
     assert grades == [REPRODUCED] * 10 + [PARTLY, NOT_REPRODUCED]
-    assert "Rescaled" not in findings.verdict({"default": judged()}).data
+    assert "Modified" not in findings.verdict({"default": judged()}).data
