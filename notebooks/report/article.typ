@@ -43,7 +43,7 @@
 // Not a float, which would land inside a sentence or before its section.
 #let exhibit(body) = block(width: 100%, breakable: false, spacing: 1.4em, text(size: 9.5pt, body))
 #let references(body) = {
-  set text(size: 8.5pt)
+  set text(size: 9.5pt)
   set par(justify: false, hanging-indent: 1.2em, leading: 0.45em, spacing: 0.7em)
-  columns(2, body)
+  body
 }
