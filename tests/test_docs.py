@@ -16,6 +16,10 @@ def text(path):
     return (ROOT / path).read_text(encoding="utf-8")
 
 
+def table_rows(path):
+    return [[cell.strip() for cell in row.split("|")[1:-1]] for row in text(path).splitlines()[2:]]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(page))
@@ -39,16 +43,12 @@ def test_the_readme_gives_the_computed_ratios_to_the_peers():
 
 @pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
 def test_the_headline_of_plus_quotes_the_computed_gaps(page):
-    closest_peer = text("figures/benchmark_ratios.md").splitlines()[2]
-    peer, *_, its_gap, our_gap, _, _ = (cell.strip() for cell in closest_peer.strip("|").split("|"))
+    peer, *_, its_gap, our_gap, _, _ = table_rows("figures/benchmark_ratios.md")[0]
     assert f"{our_gap}% above the best-known cost, against {its_gap}% for {peer}" in text(page)
 
 
 def test_the_pages_quote_the_computed_gaps_of_the_longer_runs():
-    whole, smaller, larger = (
-        [cell.strip() for cell in row.strip("|").split("|")]
-        for row in text("figures/benchmark_lead.md").splitlines()[3:]
-    )
+    _, whole, smaller, larger = table_rows("figures/benchmark_lead.md")
     _, _, ahead, behind, its_gap, our_gap, ratio, interval = whole
     results = text("docs/results.md")
     gaps = f"{our_gap}% for CAMA+ and {its_gap}% for AILS-II"
