@@ -8,7 +8,7 @@ from cama.engine.jit import Record, kernel
 from cama.engine.rng import below, roulette, uniform
 from cama.search.memes import MEMES, activate, is_spent, meme_of, parts_of
 from cama.search.moves import EXCHANGE, MERGE, REINSERT, RELOCATE, REVERSE, SWAP
-from cama.search.network import Network
+from cama.search.network import Network, add_member, unselect_all
 from cama.search.routes import MOVES, Problem, Solution, copy_solution
 
 EXPERT_ORDER = (MERGE, RELOCATE, SWAP, EXCHANGE, REINSERT, REVERSE)
@@ -54,10 +54,10 @@ def sgma(
     if uniform(rng) < problem.rules.sgma_innovation:
         candidate = redraw_one_part(candidate, rng)
     copy_solution(child, trial)
-    inherited_gain, _ = activate(problem, child, child.summary.meme, rng, tally)
+    inherited_gain = activate(problem, child, child.summary.meme, rng, tally)[0]
     if is_spent(tally):
         return
-    gain, _ = activate(problem, trial, candidate, rng, tally)
+    gain = activate(problem, trial, candidate, rng, tally)[0]
     if gain > inherited_gain:
         trial.summary.meme = candidate
         copy_solution(trial, child)
@@ -75,7 +75,7 @@ def cmma(problem: Problem, child: Solution, rng: np.ndarray, tally: Record) -> N
     turn = failures = 0
     while failures < MOVES and not is_spent(tally):
         meme = meme_of(EXPERT_ORDER[turn % MOVES], problem.rules.cmma_best, problem.rules.cmma_deep)
-        gain, _ = activate(problem, child, meme, rng, tally)
+        gain = activate(problem, child, meme, rng, tally)[0]
         failures = 0 if gain > 0 else failures + 1
         turn += 1
 
@@ -87,11 +87,9 @@ def random_memeplex(network: Network, rules: Record, rng: np.ndarray) -> int:
     if middle < rules.random_length and uniform(rng) < rules.random_length - middle:
         middle += 1
     spread = middle // 2
-    memes = network.memeplex
-    length = min(middle - spread + below(rng, 2 * spread + 1), len(memes))
-    for index in range(len(memes)):
-        memes[index] = index
+    pool = len(network.memes)
+    length = min(middle - spread + below(rng, 2 * spread + 1), pool)
+    unselect_all(network)
     for index in range(length):
-        other = index + below(rng, len(memes) - index)
-        memes[index], memes[other] = memes[other], memes[index]
+        add_member(network, index, index + below(rng, pool - index))
     return length

@@ -1,6 +1,7 @@
 """Runs one of the paper's algorithms on an instance, a slice at a time."""
 
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from cama.problem.instance import Instance
 from cama.search.baselines import MemePool
 from cama.search.construction import building_orders
 from cama.search.loop import BEST_ROW, Search, add_initial_solution, evolve
-from cama.search.memes import MEMES, MEMES_PER_MOVE, new_tally
+from cama.search.memes import MEMES, new_tally
 from cama.search.network import new_network
 from cama.search.population import new_population
 from cama.search.routes import Problem, new_problem, route_lists
@@ -22,6 +23,13 @@ from cama.search.settings import Settings
 MAX_CUSTOMERS = 5000  # the engine keeps a full distance matrix
 SLICE_WORK = 2_000_000  # candidate moves between two looks at the clock
 TINY = Instance(coordinates=[(0, 0), (0, 1), (1, 0)], demands=[0, 1, 1], capacity=2)
+
+
+class Control(NamedTuple):
+    """A network that starts from these weights, and whose synergies never change."""
+
+    weights: np.ndarray
+    credits_memes: bool  # whether Eq. 3 still changes each w_i
 
 
 def require_supported(instance: Instance, algorithm: str) -> None:
@@ -52,7 +60,7 @@ def new_search(problem: Problem, seed: int, limit: int) -> Search:
     population.pool.summaries["cost"][BEST_ROW] = np.inf
     meme_pool = MemePool(np.zeros(size, np.int64), np.zeros(size))
     memes = MEMES + int(problem.rules.useless_memes)
-    network = new_network(memes, problem.rules.first_weight, MEMES_PER_MOVE)
+    network = new_network(np.full((memes, memes), problem.rules.initial_weight), problem.rules)
     return Search(population, network, meme_pool, new_rng(seed), new_tally(limit))
 
 
@@ -62,13 +70,14 @@ def run(
     seed: int,
     settings: Settings,
     watch: Watch,
-    frozen: np.ndarray | None = None,
+    control: Control | None = None,
 ) -> Outcome:
-    """With `frozen`, the network has these weights throughout."""
     problem = new_problem(instance, settings, algorithm)
     search = new_search(problem, seed, watch.budget.evaluations)
-    if frozen is not None:
-        search.network.weights[:], problem.rules.learns = frozen, False
+    if control is not None:
+        search = search._replace(network=new_network(control.weights, problem.rules))
+        problem.rules.credits_memes = control.credits_memes
+        problem.rules.credits_synergy = False
     tally, costs = search.tally, search.population.pool.summaries["cost"]
     statistics: dict[str, float] = {}
 

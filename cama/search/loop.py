@@ -78,10 +78,10 @@ def learn(problem: Problem, search: Search, child: Solution) -> int:
         cmma(problem, child, rng, tally)
         return MOVES
     if rules.algorithm == CAMA:
-        length = generate_memeplex(network, rules, rng)
+        length = generate_memeplex(network, rng)
     else:
         length = random_memeplex(network, rules, rng)
-    tally.moves_covered += moves_covered(network.memeplex[:length])
+    tally.moves_covered += moves_covered(network.memes[:length])
     life_cycle(problem, child, network, length, rng, tally)
     return length
 
@@ -122,10 +122,11 @@ def evolve(problem: Problem, search: Search, work: int, pause_at: int) -> None:
         reproduce(problem, search, index, child)
         tally.offspring += 1
         tally.evaluations += 1 if rules.charge_activations else 0
-        if not is_spent(tally):
-            tally.memes_chosen += learn(problem, search, child)
+        memes = 0 if is_spent(tally) else learn(problem, search, child)
+        tally.memes_chosen += memes
         tally.evaluations += 0 if rules.charge_activations else 1
         improved = keep_if_best(problem, population, child)
         if index == rules.population - 1:
             merge(population, rules, search.rng)
-        work -= len(problem.sites)  # breeding takes time too
+        work -= len(problem.sites)  # Breeding takes time too,
+        work -= memes * len(search.network.memes)  # and so does Algorithm 1.

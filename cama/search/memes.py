@@ -6,7 +6,14 @@ from cama.engine.jit import Record, entry_point, inlined, kernel, record
 from cama.engine.rng import below
 from cama.search.moves import Move, apply_move
 from cama.search.neighbourhoods import Found, find_move
-from cama.search.network import Network, begin_life, end_life, next_activation, reward
+from cama.search.network import (
+    Network,
+    begin_life,
+    credit_meme,
+    credit_synergy,
+    next_activation,
+    reward,
+)
 from cama.search.routes import MOVES, Problem, Solution, next_pending, set_pending
 
 MEMES_PER_MOVE = 4
@@ -18,11 +25,13 @@ MEME_NAMES = tuple(
     for depth in ("shallow", "deep")
 )
 
+Activation = tuple[float, int, int]  # the distance saved, the moves examined, and the moves made
+
 
 def new_tally(limit: int) -> Record:
     """What a run has spent, and may spend."""
     counts = ("evaluations", "candidates", "offspring", "memes_chosen", "moves_covered", "useless")
-    return record(limit=limit, moves_made=0, **dict.fromkeys(counts, 0))
+    return record(limit=limit, **dict.fromkeys(counts, 0))
 
 
 @inlined
@@ -63,8 +72,8 @@ def choose_move(problem: Problem, solution: Solution, kind: int, best: bool, sta
 @entry_point  # for cama.Parts, which would otherwise compile every move again
 def activate(
     problem: Problem, solution: Solution, meme: int, rng: np.ndarray, tally: Record
-) -> tuple[float, int]:
-    """Let one meme refine the solution. Returns ΔC and ΔT of Eq. 4."""
+) -> Activation:
+    """Let one meme refine the solution."""
     rules, customers = problem.rules, len(problem.sites) - 1
     kind, best, deep = parts_of(meme)
     if rules.rescan_all:
@@ -81,14 +90,13 @@ def activate(
         accepted += 1
     tally.evaluations += rules.charge_activations
     tally.candidates += candidates
-    tally.moves_made += accepted
-    return gain, accepted + 1 if rules.effort_is_moves else max(candidates, 1)
+    return gain, max(candidates, 1), accepted
 
 
 @kernel
 def activate_useless(
     problem: Problem, solution: Solution, rng: np.ndarray, tally: Record
-) -> tuple[float, int]:
+) -> Activation:
     """A meme beyond the 24, which pollutes the pool: it may price moves, but never makes one."""
     rules, candidates = problem.rules, 0
     for _ in range(rules.useless_effort):
@@ -99,7 +107,7 @@ def activate_useless(
     tally.evaluations += rules.charge_activations
     tally.candidates += candidates
     tally.useless += 1
-    return 0.0, 1 if rules.effort_is_moves else max(candidates, 1)
+    return 0.0, max(candidates, 1), 0
 
 
 @kernel
@@ -110,24 +118,24 @@ def life_cycle(
     length: int,
     rng: np.ndarray,
     tally: Record,
-) -> int:
-    """Lifetime learning by the current memeplex, with its credit (Fig. 2); the activations."""
-    rules, total_gain, total_effort = problem.rules, 0.0, 0
-    meme, moves_before = begin_life(network, length), tally.moves_made
+) -> None:
+    """Lifetime learning by the current memeplex, with its credit (Fig. 2)."""
+    rules = problem.rules
+    total_gain, total_steps = 0.0, 0
+    meme = begin_life(network, length)
     while meme >= 0 and not is_spent(tally):
         if meme < MEMES:
-            gain, effort = activate(problem, solution, meme, rng, tally)
+            saved, candidates, steps = activate(problem, solution, meme, rng, tally)
         else:
-            gain, effort = activate_useless(problem, solution, rng, tally)
+            saved, candidates, steps = activate_useless(problem, solution, rng, tally)
+        gain = saved / rules.typical_leg
         total_gain += gain
-        total_effort += effort
-        earned = reward(gain, effort) * rules.effort_unit
-        meme = next_activation(network, rules, meme, gain > 0, earned, rng)
-    if rules.effort_is_mixed:  # Eq. 6 counts steps. With none there is no gain to reward.
-        total_effort = tally.moves_made - moves_before
-    if total_effort:
-        end_life(network, rules, reward(total_gain, total_effort))
-    return network.life.activations
+        total_steps += steps
+        if rules.credits_memes:
+            credit_meme(network, rules, meme, reward(gain, candidates / rules.effort_unit))
+        meme = next_activation(network, rules, meme, gain > 0, rng)
+    if rules.credits_synergy and total_steps:  # With no step there is no gain to reward.
+        credit_synergy(network, rules, reward(total_gain, total_steps))
 
 
 @inlined

@@ -65,8 +65,6 @@ def new_problem(instance: Instance, settings: Settings, algorithm: str = "cama")
     near = np.argsort(distance[:, 1:], axis=1, kind="stable")[:, :width] + 1
     nearest = distance[1:].min(axis=1)
     np.fill_diagonal(distance, 0)
-    # Weights are gains, so their start and floor must follow the unit of distance.
-    typical_leg = math.fsum(nearest) / count or 1.0
     sites = records(count + 1, SITE)
     sites.demand, sites.service = instance.demands, instance.service_times
     sites.x, sites.y = (instance.coordinates - instance.coordinates[0]).T[:2]
@@ -75,8 +73,8 @@ def new_problem(instance: Instance, settings: Settings, algorithm: str = "cama")
         load_limit=float(instance.capacity + instance.load_limit) / 2,
         time_limit=float(instance.max_route_length + instance.length_limit) / 2,
         least_gain=1e-9 * float(distance.max()),
-        first_weight=settings.initial_weight * typical_leg,
-        least_weight=settings.weight_floor * typical_leg,
+        # The unit of ΔC, which the paper leaves open. With it, metres search as kilometres do.
+        typical_leg=math.fsum(nearest) / count or 1.0,
         **settings.for_kernels(algorithm),
     )
     buffer = np.zeros((2, count + 1), np.uint16)

@@ -3,7 +3,6 @@
 A row has no routes and no trace, which keeps thousands of them small. Its seed replays it.
 """
 
-import json
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -18,19 +17,18 @@ from tqdm import tqdm
 
 import cama
 from cama.engine.budget import Budget, Outcome, Watch
-from cama.problem.catalogue import best_known_target
 from cama.search import driver
-from cama.search.memes import MEME_NAMES
 from cama.search.settings import Settings
 from cama.study.code import checkout
 
 DATA = Path(__file__).resolve().parents[1]
-# None is among the paper's 46 or shares its map with one. They have 61 to 384 customers, and
-# their units of distance differ, which matters to an unscaled Eq. 9.
+# None is among the paper's 46 or shares its map with one. They have 61 to 384 customers.
 TUNING_INSTANCES = (
     *("A-n62-k8", "B-n66-k9", "tai100a", "tai150b", "tai385"),
     *("X-n167-k10", "X-n228-k23", "X-n251-k28"),
 )
+# Nine memes in ten never gain, and a call of one takes about as long as that of a real meme.
+POLLUTION = {"useless_memes": 216, "useless_effort": 10}
 SAVE_SECONDS = 30
 
 Row = dict[str, Any]
@@ -69,34 +67,48 @@ def _save(rows: pd.DataFrame, path: Path) -> None:
 
 
 def search(
-    instance: cama.Instance, algorithm: str, seed: int, settings: Mapping[str, Any], budget: Budget
+    instance: cama.Instance,
+    algorithm: str,
+    seed: int,
+    settings: Mapping[str, Any],
+    budget: Budget,
+    control: driver.Control | None = None,
 ) -> tuple[Outcome, Watch]:
-    """One of the paper's algorithms, or `fixed`: one memeplex, given as its memes' weights."""
-    frozen = None
-    if algorithm == "fixed":
-        frozen = np.tile([settings.get(meme, 0.0) for meme in MEME_NAMES], (len(MEME_NAMES), 1))
-        algorithm, settings = "cama", {"members": "one_per_move"}
     chosen = Settings.from_mapping(settings)
     driver.compile_kernels()
     watch = Watch(budget)
-    return driver.run(instance, algorithm, seed, chosen, watch, frozen), watch
+    return driver.run(instance, algorithm, seed, chosen, watch, control), watch
 
 
-def route(
-    instance: str, algorithm: str, settings: str, seed: int, evaluations: int, **labels: Any
+def run_for(
+    seconds: float, instance: str, algorithm: str, seed: int, settings: Mapping[str, Any]
 ) -> Row:
-    """A run to the end of its budget or the best-known cost. `settings` is JSON."""
+    """The gap after so many CPU seconds, and what the network did until the run ended."""
     problem = load(instance)
-    assert problem.best_known
-    budget = Budget(evaluations, target=best_known_target(problem.best_known))
-    outcome, watch = search(problem, algorithm, seed, json.loads(settings), budget)
-    cpu_seconds = watch.cpu_seconds
-    assert outcome.routes
-    cost = cama.check(problem, outcome.routes)
+    outcome, watch = search(problem, algorithm, seed, settings, Budget(seconds=seconds))
+    reached = [point for point in watch.trace if point.cpu_seconds <= seconds][-1]
     return {
-        "cost": round(cost, 6),
-        "gap": round(100 * (cost / problem.best_known - 1), 6),
-        "memeplex_length": round(outcome.statistics.get("mean_memeplex_length", np.nan), 3),
-        "moves_covered": round(outcome.statistics.get("mean_moves_covered", np.nan), 3),
-        "cpu_seconds": round(cpu_seconds, 4),
+        "gap": gap(problem, reached.cost),
+        "reached_at": reached.evaluations,
+        "evaluations": outcome.evaluations,
+        "cpu_seconds": round(watch.cpu_seconds, 4),
+        **network_measures(problem, outcome, Settings(**settings)),
+    }
+
+
+def gap(instance: cama.Instance, cost: float) -> float:
+    assert instance.best_known
+    return round(100 * (cost / instance.best_known - 1), 6)
+
+
+def network_measures(instance: cama.Instance, outcome: Outcome, settings: Settings) -> Row:
+    assert outcome.routes
+    cama.check(instance, outcome.routes)
+    statistics, weights = outcome.statistics, outcome.network
+    activations = outcome.evaluations - statistics["offspring"] - settings.population
+    off_floor = np.nan if weights is None else (weights.diagonal() > settings.weight_floor).sum()
+    return {
+        "memeplex_length": round(statistics["mean_memeplex_length"], 3),
+        "useless_share": round(statistics.get("useless_activations", 0) / activations, 4),
+        "off_floor": off_floor,
     }
