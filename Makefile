@@ -49,7 +49,7 @@ rerun: install ## Rerun one experiment into reruns/: NOTEBOOK=fig06 ARGS="-p gam
 	$(if $(NOTEBOOK),,$(error Name a notebook, as in: make rerun NOTEBOOK=fig06))
 	$(REPORT) rerun $(NOTEBOOK) $(ARGS)
 
-runs: install ## Regenerate the paper's study from nothing (hours), or another: STUDY=printed
+runs: install ## Regenerate the paper's study from nothing (hours), or another: STUDY=gamma
 	$(call run-aside,$(STUDY))
 	$(call swap-in,$(STUDY))
 
@@ -109,6 +109,7 @@ $(BIN)/cama verify reruns/fresh/$1 --replays 0
 endef
 
 define swap-in
+gzip -9 --no-name reruns/fresh/$1/*.jsonl
 mkdir -p data/runs reruns/replaced
 test ! -e data/runs/$1 || mv data/runs/$1 "$$(mktemp -d reruns/replaced/$1.XXXXXX)"
 mv reruns/fresh/$1 data/runs/$1

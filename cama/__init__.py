@@ -6,7 +6,7 @@
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 # Each name in __init__.pyi is imported on first use, so that only a search pays for loading numba.
 _import, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -16,7 +17,7 @@ import pandas as pd
 from cama.engine.jit import record
 from cama.engine.progress import progress_bar
 from cama.engine.rng import new_rng
-from cama.engine.settings import as_number
+from cama.engine.settings import as_number, number
 from cama.problem.errors import CamaError
 from cama.search import network as equations
 from cama.search.settings import NetworkSettings
@@ -32,6 +33,18 @@ ROUNDING = 1e-14  # of a cost, as when it is summed in another order
 START_ROW, REMEMBERED, SNAPSHOT_STEP = "(start)", 1000, 1.03  # a few hundred snapshots in any run
 CALLS, GAINS, SECONDS = range(3)
 Steps = Iterator[tuple[Any, float]]  # a solution and its cost, after each call of a meme
+
+
+@dataclass(frozen=True)
+class MemeplexSettings(NetworkSettings):
+    """Plain values, since CAMA's were tuned for its own memes and units."""
+
+    gamma: float = number(0.9, 1e-6, 1 - 1e-6)
+    alpha: float = number(1.0, 0, 8)
+    beta: float = number(1.0, 0, 8)
+    initial_weight: float = number(1.0, 1e-9, 1e6)
+    weight_floor: float = number(1e-5, 1e-12, 1)
+    patience: float = number(3.0, 0.01, 100)
 
 
 class MemeticNetwork(Generic[Solution]):
@@ -73,13 +86,13 @@ class MemeticNetwork(Generic[Solution]):
         elif learning != "memeplexes":
             other = f"sequences, which takes no credit and no meme named {START_ROW}"
             raise CamaError(f"learning={learning!r}: it must be memeplexes, or {other}")
-        chosen = NetworkSettings.from_mapping({} if self._chain else settings)
+        chosen = MemeplexSettings.from_mapping({} if self._chain else settings)
 
         self.frozen, self._names, self._memes = frozen, list(memes), list(memes.values())
         self._cost, self._credit, self._copy = cost, credit or equations.reward, copy
-        rules = chosen.network_rules()
-        self._rules = record(**rules, learns=True, least_weight=chosen.weight_floor)
-        self._network = equations.new_network(len(memes), chosen.initial_weight)
+        self._rules = record(**asdict(chosen))
+        equal = np.full((len(memes), len(memes)), chosen.initial_weight)
+        self._network = equations.new_network(equal, self._rules)
         self._draws, self._rng = new_rng(seed), np.random.default_rng([seed, 1])
         self.best: Solution | None = None  # of the last search, even if it failed
         self._tally, self._errors = [[0, 0, 0.0] for _ in self._names], dict[int, str]()
@@ -87,14 +100,12 @@ class MemeticNetwork(Generic[Solution]):
         if weights is not None and self._chain:
             self._chain.adopt(_in_order(weights, self._names, START_ROW))
         elif weights is not None:
-            self._network.weights[:] = _in_order(weights, self._names)
+            self._network = equations.new_network(_in_order(weights, self._names), self._rules)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """An unpickled record ignores writes, and an older network lacks the newer parts."""
-        saved = dict(zip(state["_rules"].dtype.names, state["_rules"].item(), strict=True))
-        new = vars(MemeticNetwork[Any](dict.fromkeys(state["_names"], max), hash))
-        vars(self).update(new | state, _rules=record(**NetworkSettings().network_rules() | saved))
-        self._network = new["_network"]._replace(weights=state["_network"].weights)
+        """An unpickled record ignores writes, so the network is built anew."""
+        vars(self).update(state)
+        self._network = equations.new_network(self._network.weights, self._rules)
 
     @property
     def weights(self) -> pd.DataFrame:
@@ -177,22 +188,25 @@ class MemeticNetwork(Generic[Solution]):
     def _live_memeplex(self, solution: Solution, cost: float, *unused: object) -> Steps:
         """Fig. 2. What a meme makes worse is thrown away."""
         network, rules, draws = self._network, self._rules, self._draws
-        rules.learns, total_gain, total_effort = not self.frozen, 0.0, 0.0
-        meme = equations.begin_life(network, equations.generate_memeplex(network, rules, draws))
-        for _ in range(equations.HISTORY):  # Some memes gain a little for ever.
+        total_gain, steps = 0.0, 0
+        meme = equations.begin_life(network, equations.generate_memeplex(network, draws))
+        while meme >= 0:
             candidate, new_cost, effort = self._activate(meme, self._copy(solution))
-            gain = cost - new_cost if (gained := new_cost < cost) and cost < math.inf else 0.0
+            gained = new_cost < cost
+            gain = cost - new_cost if gained and cost < math.inf else 0.0
             if new_cost <= cost:
                 solution, cost = candidate, new_cost
-            total_gain, total_effort = total_gain + gain, total_effort + effort
+            total_gain += gain
+            steps += gained
             self._tally[meme][GAINS] += gained
             yield solution, cost
-            earned = self._reward(gain, effort, f"the meme {self._names[meme]!r}")
-            meme = equations.next_activation(network, rules, meme, gained, earned, draws)
-            if meme < 0:
-                break
-        equations.end_life(network, rules, self._reward(total_gain, total_effort, "a memeplex"))
-        self._lived.append((network.history[: network.life.activations].tolist(), total_gain > 0))
+            if not self.frozen:
+                earned = self._reward(gain, effort, f"the meme {self._names[meme]!r}")
+                equations.credit_meme(network, rules, meme, earned)
+            meme = equations.next_activation(network, rules, meme, gained, draws)
+        if steps and not self.frozen:
+            equations.credit_synergy(network, rules, self._reward(total_gain, steps, "a memeplex"))
+        self._lived.append((network.activated[: network.life.activations].tolist(), total_gain > 0))
 
     def _live_sequence(self, given: Any, current: float, best: float, timed: bool) -> Steps:
         """Memes work on one copy in turn, until it gains or the chain ends the sequence."""

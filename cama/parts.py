@@ -17,7 +17,7 @@ from cama.problem.checker import check
 from cama.problem.errors import CamaError
 from cama.problem.instance import Instance
 from cama.search import construction, driver, genetic, loop, network, routes
-from cama.search.memes import MEMES, MEMES_PER_MOVE, activate
+from cama.search.memes import MEMES, activate
 from cama.search.population import merge, new_population, weigh_parents
 from cama.search.routes import Problem
 from cama.search.settings import Settings
@@ -60,16 +60,14 @@ class Parts:
     """What `cama.solve(instance, function)` hands to the function. docs/parts.md lists them."""
 
     def __init__(self, instance: Instance, seed: int, settings: Settings, watch: Watch) -> None:
-        credit = settings.synergy_pairs, settings.effort_unit, settings.effort == "mixed"
-        if credit != ("chosen", 1, False) or settings.useless_memes:
-            raise CamaError(
-                "your function gives the credit and adds the memes, so it takes no synergy_pairs, "
-                "effort_unit, effort=mixed, reading=printed, reading=tuned or useless_memes"
-            )
+        if settings.useless_memes:
+            raise CamaError("your function adds its own memes, so it takes no useless_memes")
         self.instance, self.settings, self._watch = instance, settings, watch
         self._problem = problem = routes.new_problem(instance, settings)
         self._rules, self._orders = problem.rules, construction.building_orders(problem, seed)
-        self._rules.learns, self.least_weight = False, float(self._rules.least_weight)
+        self.least_weight = settings.weight_floor
+        self.typical_leg = float(self._rules.typical_leg)  # the unit of ΔC
+        self.last_steps = 0  # the moves that the latest activation made
         self._search = driver.new_search(problem, seed, watch.budget.evaluations)
         self._wheel, self._network, _, self._rng, self._tally = self._search
         self._own_memes: list[tuple[str, Meme]] = []
@@ -86,8 +84,8 @@ class Parts:
         if self._evaluations or not callable(meme):
             raise CamaError(f"the meme {name!r} must be a function, added before any solution")
         self._own_memes.append((name, meme))
-        count, weight = len(self.weights) + 1, self._rules.first_weight
-        self._network = network.new_network(count, weight, MEMES_PER_MOVE, count - MEMES)
+        weights = np.pad(self.weights, (0, 1), constant_values=self.settings.initial_weight)
+        self._network = network.new_network(weights, self._rules)
 
     def is_over(self) -> bool:
         return self._watch.is_over(self._evaluations, self._best.cost)
@@ -128,27 +126,31 @@ class Parts:
 
     def generate_memeplex(self) -> list[int]:
         """Algorithm 1 (Eqs. 7-9). The memeplex's life cycle begins with its first meme."""
-        length = _cached.generate_memeplex(self._network, self._rules, self._rng)
-        if not (length and 0 <= self.weights.min() <= self.weights.max() < math.inf):
+        weights = self.weights
+        if not (weights.diagonal().any() and 0 <= weights.min() <= weights.max() < math.inf):
             raise CamaError("weights must be finite and at least 0, and some w_i must be above 0")
+        network.update_powers(self._network, self._rules)
+        length = _cached.generate_memeplex(self._network, self._rng)
         _cached.begin_life(self._network, length)
-        return self._network.memeplex[:length].tolist()
+        return self._network.memes[:length].tolist()
 
     def activate(self, meme: int, child: Individual) -> tuple[float, float]:
-        """Let a meme refine the child. Returns ΔC and ΔT of Eq. 4."""
+        """Let a meme refine the child. Returns the cost saved and the moves examined."""
         meme, arrays = self._number(meme), self._open(child, feasible=True)
         self._evaluations += self.settings.counting == "activations"
         if meme >= MEMES:
             gain, effort = self._activate_own(*self._own_memes[meme - MEMES], child)
+            self.last_steps = int(gain > 0)
         else:
-            gain, effort = _cached.activate(self._problem, arrays, meme, self._rng, self._tally)
+            activation = _cached.activate(self._problem, arrays, meme, self._rng, self._tally)
+            gain, effort, self.last_steps = activation
         if gain:
             child._priced()
         return gain, effort
 
     def next_activation(self, meme: int, gained: bool) -> int | None:
         """Eq. 2: the member of the latest memeplex to follow this one. None ends the life cycle."""
-        last = self._number(meme), bool(gained), 0.0
+        last = self._number(meme), bool(gained)
         meme = _cached.next_activation(self._network, self._rules, *last, self._rng)
         return int(meme) if meme >= 0 else None
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import cama
-from cama.search.network import HISTORY
+from cama.search.network import LONGEST_LIFE
 
 
 def halve(number, rng):
@@ -31,12 +31,18 @@ def network_of(*memes, cost=float, **options):
 
 
 def test_a_life_cycle_gives_the_credit_of_eqs_3_to_6():
-    network = network_of(halve, stay, settings={"activation": "in_order", "gamma": 0.5})
+    def drop(number, rng):
+        return min(number, 8)
+
+    # Only `drop` can be the seed, and only `stay` can follow it.
+    weights = pd.DataFrame([[1e-9, 1e9], [0, 0]], ["drop", "stay"], ["drop", "stay"])
+    settings = {"gamma": 0.5, "alpha": 0, "patience": 0.5, "weight_floor": 0.25}
+    network = network_of(drop, stay, weights=weights, settings=settings)
     assert network.refine(16) == 8
-    weights = network.weights
-    assert (weights.halve.halve, weights.stay.stay) == (0.5 + 8, 0.5)
-    # One of the two orders earns 8 / (2 memes * 2 efforts).
-    assert sorted([weights.halve.stay, weights.stay.halve]) == [1, 1 + 2]
+    # The pair earns 8 / (2 memes * 1 step).
+    assert network.weights.to_numpy() == pytest.approx(
+        np.array([[8, 1e9 + 4], [0, 0.25]]), abs=1e-6
+    )
 
 
 def test_what_a_meme_makes_worse_is_thrown_away_even_if_it_works_in_place():
@@ -78,13 +84,14 @@ def test_a_meme_states_the_effort_of_each_call():
         step.effort = number
         return max(number - 6, 6)
 
-    network = network_of(step, settings={"gamma": 0.5})
+    network = network_of(step, settings={"gamma": 0.5, "patience": 1})
     network.refine(12)  # It gains 6 for an effort of 12, and then fails.
     assert network.weights.step.step == 0.5 * (0.5 + 6 / 12)
 
 
 def test_the_credit_rule_can_be_swapped():
-    network = network_of(halve, settings={"gamma": 0.5}, credit=lambda gain, effort: gain > 0)
+    settings = {"gamma": 0.5, "patience": 1}
+    network = network_of(halve, settings=settings, credit=lambda gain, effort: gain > 0)
     network.refine(1)
     assert network.weights.halve.halve == 0.5 * (0.5 + 1)
 
@@ -97,20 +104,16 @@ def test_stored_weights_steer_a_frozen_network_until_it_thaws():
     assert network.weights.to_numpy().tolist() == [[0, 0], [0, 1]]
     network.frozen = False
     network.refine(16)
-    assert network.weights.stay.stay == 0.9
+    assert network.weights.stay.stay == pytest.approx(0.9**3)
 
 
 def test_a_meme_that_always_gains_does_not_hang():
-    assert cama.MemeticNetwork({"less": lambda x, rng: x - 1}, float).refine(0) == -HISTORY
+    assert cama.MemeticNetwork({"less": lambda x, rng: x - 1}, float).refine(0) == -LONGEST_LIFE
 
 
 def test_leaving_an_infinite_cost_keeps_the_weights_finite():
     network = network_of(halve, cost=lambda number: math.inf if number > 8 else number)
     assert network.refine(16) == 0 and np.isfinite(network.weights).all(axis=None)
-
-
-def test_the_printed_reading_runs():
-    assert network_of(halve, settings={"reading": "printed"}).refine(16) == 0
 
 
 def lazy(number, rng):

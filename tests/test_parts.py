@@ -23,9 +23,8 @@ CELLS = json.loads((ROOT / "notebooks" / "one_page.ipynb").read_bytes())["cells"
 SOURCES = ["".join(cell["source"]) for cell in CELLS]
 MYMODULE = "\n\n".join(source for source in SOURCES if source.startswith("# For mymodule.py"))
 EXAMPLE = cama.load("example")
-REFUSED = [("synergy_pairs", "activated"), ("effort", "mixed")]
-REFUSED += [("reading", "printed"), ("reading", "tuned")]
 NUMBERS = [("gamma", 0.5), ("beta", 0), ("population", 7), ("crossover_rate", 0.9)]
+NUMBERS += [("effort_unit", 2), ("patience", 2), ("weight_floor", 0.5)]
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +57,7 @@ def test_so_it_does_under_route_limits_and_with_few_customers(page, seed):
     assert_same_run(page.algorithm_2, random_case(seed, 2 + 8 * seed)[0], seed=seed)
 
 
-@pytest.mark.parametrize(("name", "value"), [*sorted({*OTHER_CHOICES} - {*REFUSED}), *NUMBERS])
+@pytest.mark.parametrize(("name", "value"), [*OTHER_CHOICES, *NUMBERS])
 def test_so_it_does_with_other_settings(page, name, value):
     assert_same_run(page.algorithm_2, evaluations=700, settings={name: value})
 
@@ -67,10 +66,9 @@ def test_so_it_does_when_it_reaches_a_best_known_cost(page, benchmarks):
     assert assert_same_run(page.algorithm_2, "A-n32-k5", evaluations=10**5).gap == 0
 
 
-@pytest.mark.parametrize(("name", "value"), [*REFUSED, ("effort_unit", 2), ("useless_memes", 4)])
-def test_a_setting_that_the_page_would_ignore_is_refused(page, name, value):
-    with pytest.raises(CamaError, match=f"takes no .*{name}"):
-        solve(page.algorithm_2, settings={name: value})
+def test_a_setting_that_the_page_would_ignore_is_refused(page):
+    with pytest.raises(CamaError, match="takes no useless_memes"):
+        solve(page.algorithm_2, settings={"useless_memes": 4})
 
 
 def test_a_time_limit_ends_the_page_and_a_function_may_end_sooner(page):
@@ -108,19 +106,19 @@ def test_an_own_meme_gains_what_it_says_and_the_others_go_on_from_its_routes(pag
     assert 0 == min(gains) < max(gains)
 
 
-@pytest.mark.parametrize("members", ["accepted", "one_per_move"])
-def test_the_failure_of_one_own_meme_does_not_silence_another(members):
+def test_own_memes_join_the_network_and_count_their_steps(page):
     def algorithm(parts):
-        for name in "ab":
-            parts.add_meme(name, lambda routes, rng: routes)
-        parts.first_population()
-        memeplex = parts.generate_memeplex()  # At equal weights, every meme is accepted.
-        activated = [memeplex[0]]
-        while (meme := parts.next_activation(activated[-1], False)) is not None:
-            activated.append(meme)
-        assert len(activated) == 6 + 2 and {MEMES, MEMES + 1} < set(activated)
+        parts.add_meme("idle", lambda routes, rng: routes)
+        parts.add_meme("mine", page.remove_and_reinsert(parts.instance))
+        population = parts.first_population()
+        assert sorted(parts.generate_memeplex()) == list(range(MEMES + 2))  # at equal weights
+        seen = set()
+        for child in population:
+            gain, _ = parts.activate(MEMES + 1, child)
+            seen.add((gain > 0, parts.last_steps))
+        assert seen == {(False, 0), (True, 1)}
 
-    solve(algorithm, settings={"members": members})
+    solve(algorithm)
 
 
 def test_an_own_meme_may_answer_with_iterators(page):
@@ -198,7 +196,7 @@ def test_each_kernel_gets_the_types_that_it_was_compiled_for(page, monkeypatch):
     monkeypatch.setattr(parts, "compile_kernels", lambda: 0.0)
     for each in parts._ENTRY_POINTS:
         monkeypatch.setattr(parts._cached, each.__name__, each)
-    for name, value in [*NUMBERS, *sorted({*OTHER_CHOICES} - {*REFUSED})]:
+    for name, value in [*NUMBERS, *OTHER_CHOICES]:
         solve(page.with_a_seventh_move, evaluations=300, settings={name: value})
     for customers in (1, 2, 40):
         solve(page.with_a_seventh_move, random_case(1, customers)[0], evaluations=600)

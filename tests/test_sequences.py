@@ -299,14 +299,6 @@ def test_a_pickled_network_goes_on_as_the_original(learning):
     pd.testing.assert_frame_equal(twin.history, network.history)
 
 
-def test_a_network_that_was_pickled_before_it_could_search_can_search():
-    old = ("frozen", "_names", "_memes", "_cost", "_credit", "_rules", "_network", "_draws", "_rng")
-    state = vars(cama.MemeticNetwork({"down": down}, float))
-    network = object.__new__(cama.MemeticNetwork)
-    network.__setstate__({name: state[name] for name in old})
-    assert network.search(0, 3) == -3
-
-
 @BOTH
 def test_what_it_shows_before_and_after_a_search(learning, capsys):
     network = network_of(down, up, learning=learning)

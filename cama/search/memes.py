@@ -16,8 +16,7 @@ from cama.search.network import (
 )
 from cama.search.routes import MOVES, Problem, Solution, next_pending, set_pending
 
-MEMES_PER_MOVE = 4
-MEMES = MEMES_PER_MOVE * MOVES
+MEMES = 4 * MOVES
 MEME_NAMES = tuple(
     f"T{kind + 1} {acceptance} {depth}"
     for kind in range(MOVES)

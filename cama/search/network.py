@@ -31,17 +31,23 @@ class Network(NamedTuple):
 
 
 def new_network(weights: np.ndarray, rules: Record) -> Network:
-    weights = np.array(weights, np.float64, order="C")
-    powers = weights**rules.beta
-    np.fill_diagonal(powers, weights.diagonal() ** rules.alpha)
-    return Network(
-        weights,
-        powers,
-        np.arange(len(weights)),
+    memes = len(weights)
+    network = Network(
+        np.array(weights, np.float64, order="C"),
+        np.zeros((memes, memes)),
+        np.arange(memes),
         np.zeros(LONGEST_LIFE, np.int64),
-        np.zeros(len(weights)),
+        np.zeros(memes),
         record(length=0, activations=0, failures=0),
     )
+    update_powers(network, rules)
+    return network
+
+
+def update_powers(network: Network, rules: Record) -> None:
+    """Needed after any change to the weights that `set_weight` did not make."""
+    network.powers[:] = network.weights**rules.beta
+    np.fill_diagonal(network.powers, network.weights.diagonal() ** rules.alpha)
 
 
 @inlined

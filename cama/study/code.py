@@ -5,8 +5,10 @@ import hashlib
 import subprocess
 from pathlib import Path
 
+from cama.search.settings import Settings
 from cama.study.own import is_own, own_sources
 from cama.study.peers import PEERS
+from cama.study.store import Record
 
 PACKAGE = Path(__file__).parents[1]
 PARTS = PACKAGE / "parts.py"
@@ -22,6 +24,11 @@ def search_code(algorithm: str) -> str:
         sources = _sources("plus" if algorithm == "plus" else "search")
     text = b"".join(source.read_bytes().replace(b"\r\n", b"\n") for source in sources)
     return hashlib.sha256(text).hexdigest()[:12]
+
+
+def has_todays_settings(run: Record) -> bool:
+    """For the paper's algorithms. A run with other settings is of a release with another CAMA."""
+    return run["settings"].keys() == vars(Settings()).keys()
 
 
 def _sources(package: str) -> list[Path]:

@@ -10,7 +10,7 @@ from cama.problem.errors import CamaError
 from cama.problem.instance import Instance, require_solvable
 from cama.readers.loading import load
 from cama.study.code import search_code
-from cama.study.definition import Study, complete_settings
+from cama.study.definition import Study
 from cama.study.peers import PEERS, reason_to_leave_out
 from cama.study.record import Job
 from cama.study.store import Record, run_key
@@ -61,6 +61,7 @@ def _locate(study: Study, source: str) -> tuple[str, str | None, Instance]:
 def jobs_to_do(study: Study, plan: Plan, stored: list[Record]) -> list[Job]:
     """The jobs with no stored run. Refuses to add to runs that were made differently."""
     variants = {variant.label: variant for variant in study.variants}
+    codes = {variant.label: search_code(variant.algorithm) for variant in study.variants}
     for run in stored:
         name, label, _ = run_key(run)
         if instance := plan.instances.get(name):
@@ -70,26 +71,20 @@ def jobs_to_do(study: Study, plan: Plan, stored: list[Record]) -> list[Job]:
         if variant := variants.get(label):
             now = {"algorithm": variant.algorithm, **variant.budget(run["customers"])}
             _refuse_change(study, label, {"algorithm": run["algorithm"], **run["budget"]}, now)
-            if run["settings"] != variant.settings:
-                # A setting added since the run was made has its default there.
-                was = complete_settings(variant.algorithm, run["settings"])
-                _refuse_change(study, label, was, variant.settings)
+            if run["provenance"].get("search_code") != codes[label]:
+                raise CamaError(_made_by_other_code(study, run))
+            _refuse_change(study, label, run["settings"], variant.settings)
     finished = set(map(run_key, stored))
     return [job for job in plan.jobs if job.key not in finished]
 
 
-def code_warnings(study: Study, stored: list[Record]) -> list[str]:
-    """What to say of stored runs that other search code made, or may have made."""
-    now = {variant.label: search_code(variant.algorithm) for variant in study.variants}
-    made_by = [(run["variant"], run["provenance"].get("search_code")) for run in stored]
-    unknown = sum(then is None for label, then in made_by if label in now)
-    other = sum(then not in (None, now[label]) for label, then in made_by if label in now)
-    warnings = {
-        f"the search code has changed since {other} of the stored runs were made": other,
-        f"{unknown} of the stored runs do not say which search code made them": unknown,
-    }
-    advice = "`cama verify` replays a sample, and another --output starts afresh"
-    return [f"{text}; they are kept. {advice}" for text, count in warnings.items() if count]
+def _made_by_other_code(study: Study, run: Record) -> str:
+    version = run["provenance"]["versions"]["cama"]
+    return (
+        f"{study.output} holds runs of {run['variant']} that other search code made (in cama "
+        f"{version}), and new runs would pass for the same algorithm; they are kept, so use "
+        "another label or output folder"
+    )
 
 
 def _refuse_change(study: Study, subject: str, was: dict[str, Any], now: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from cama.problem.errors import CamaError
 from cama.study.definition import Study, read_study
 from cama.study.peers import PEERS
-from cama.study.plan import code_warnings, jobs_to_do, plan_study
+from cama.study.plan import jobs_to_do, plan_study
 from cama.study.store import append_run, describe, exclusive, read_runs
 
 
@@ -37,10 +37,7 @@ def run_study(study: Study, workers: int | None = None, scheduler: str | None = 
     for reason in plan.left_out:
         print(f"left out: {reason}", file=sys.stderr)
     with exclusive(study.output):
-        stored = read_runs(study.output)
-        jobs = jobs_to_do(study, plan, stored)
-        for warning in code_warnings(study, stored):
-            print(f"warning: {warning}", file=sys.stderr)
+        jobs = jobs_to_do(study, plan, read_runs(study.output))
         report = Report(already_stored=len(plan.jobs) - len(jobs))
         if not jobs:
             return report

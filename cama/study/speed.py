@@ -1,4 +1,4 @@
-"""The speed benchmark: first compilation, warm start-up, and evaluations per second."""
+"""The speed benchmark: first compilation, warm start-up, evaluations per second, and learning."""
 
 import argparse
 import json
@@ -9,9 +9,10 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from cama import CamaError, Instance, load
+from cama import CamaError, Instance, Result, load
 from cama.search.settings import PAPER_EVALUATIONS
 from cama.solver import ALGORITHMS, solve
 from cama.study.execute import warm_up
@@ -46,6 +47,28 @@ def throughput(algorithm: str, instance: Instance, evaluations: int, repeats: in
     return {"instance": instance.name, "customers": instance.customers, **work}
 
 
+def cost_of_learning(instance: Instance, evaluations: int, repeats: int) -> Record:
+    """CAMA's CPU time for an evaluation, as a multiple of that of the same life cycle by chance."""
+    warm_up("cama")
+    ratios = []
+    for seed in range(1, repeats + 1):
+        run = partial(solve, instance, seed=seed, evaluations=evaluations, progress=False)
+        learned = run("cama")
+        alike = {
+            "random_length": learned.statistics.get("mean_memeplex_length", 1),
+            "random_patience": learned.settings["patience"],
+        }
+        drawn = run("random", settings=alike)
+        ratios.append(_evaluation_time(learned) / _evaluation_time(drawn))
+    ratio = significant(statistics.geometric_mean(ratios), 3)
+    print(f"  {instance.name}: an evaluation takes {ratio} times as long as without learning")
+    return {"instance": instance.name, "time_with_learning_over_without": ratio}
+
+
+def _evaluation_time(result: Result) -> float:
+    return result.cpu_seconds / result.evaluations
+
+
 def _python(arguments: list[str], cache: str) -> str:
     # The instance is `example`, so only kernels go to the temporary cache.
     command, environment = [sys.executable, *arguments], {**os.environ, "CAMA_CACHE": cache}
@@ -74,6 +97,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for name in options.algorithms:
             measured[name] = start_up(name, options.repeats)
             measured[name]["throughput"] = [throughput(name, each, **method) for each in instances]
+        if "cama" in measured:
+            print("cama against random, at the same length of memeplex and patience")
+            measured["cama"]["learning"] = [cost_of_learning(each, **method) for each in instances]
         if options.output:
             made_on = machine(options.algorithms[0])
             result = {"format": 1, **method, "algorithms": measured, "provenance": made_on}

@@ -12,7 +12,7 @@ from cama.problem.checker import check
 from cama.problem.errors import CamaError
 from cama.problem.instance import Instance
 from cama.readers.loading import load
-from cama.study.code import search_code
+from cama.study.code import has_todays_settings, search_code
 from cama.study.execute import run_ours
 from cama.study.own import is_own
 from cama.study.record import JOB_KEYS, Job, make_record
@@ -46,10 +46,8 @@ def verify_folder(folder: Path, replays: int) -> int:
     # A clock cannot be replayed, and a stored run must not cause the import of someone's function.
     untimed = [run for run in solved if not run["budget"]["seconds"] and run_key(run) not in faults]
     repeatable = [run for run in untimed if not is_own(run["algorithm"])]
-    # CAMA+ may improve from release to release. The paper's algorithms must always replay.
-    now = search_code("plus")
-    current = [run for run in repeatable if run["algorithm"] != "plus"]
-    current += [run for run in repeatable if run["provenance"].get("search_code") == now]
+    plus_code = search_code("plus")
+    current = [run for run in repeatable if _is_current(run, plus_code)]
     for run in (replayed := sample(current, replays)):
         if differences := replay(run, instances[run["instance"]]):
             faults[run_key(run)] = f"the replay differs in {', '.join(differences)}"
@@ -61,9 +59,16 @@ def verify_folder(folder: Path, replays: int) -> int:
         f"{len(runs) - len(solved)} runs without a solution, {len(faults)} faults"
     )
     if outdated := len(repeatable) - len(current):
-        why = "another version of plus made them, and this one may find other routes from a seed"
+        why = "another version made them, and this one may find other routes from a seed"
         print(f"{folder}: {outdated} of the runs cannot be replayed: {why}")
     return len(faults)
+
+
+def _is_current(run: Record, plus_code: str) -> bool:
+    """CAMA+ changes freely. The paper's algorithms must replay for as long as their settings do."""
+    if run["algorithm"] == "plus":
+        return run["provenance"].get("search_code") == plus_code
+    return has_todays_settings(run)
 
 
 def load_instance(folder: Path, run: Record) -> Instance:

@@ -3,6 +3,7 @@
 A row has no routes and no trace, which keeps thousands of them small. Its seed replays it.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -16,7 +17,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import cama
-from cama.engine.budget import Budget, Outcome, Watch
+from cama.engine.budget import UNLIMITED, Budget, Outcome, Watch
 from cama.search import driver
 from cama.search.settings import Settings
 from cama.study.code import checkout
@@ -66,6 +67,14 @@ def _save(rows: pd.DataFrame, path: Path) -> None:
     draft.replace(path)
 
 
+class CpuWatch(Watch):
+    """Its limit on seconds is one of CPU time."""
+
+    @property
+    def seconds(self) -> float:
+        return self.cpu_seconds
+
+
 def search(
     instance: cama.Instance,
     algorithm: str,
@@ -76,16 +85,23 @@ def search(
 ) -> tuple[Outcome, Watch]:
     chosen = Settings.from_mapping(settings)
     driver.compile_kernels()
-    watch = Watch(budget)
+    watch = CpuWatch(budget)
     return driver.run(instance, algorithm, seed, chosen, watch, control), watch
 
 
 def run_for(
-    seconds: float, instance: str, algorithm: str, seed: int, settings: Mapping[str, Any]
+    instance: str,
+    algorithm: str,
+    seed: int,
+    settings: Mapping[str, Any],
+    control: driver.Control | None = None,
+    *,
+    seconds: float = math.inf,
+    evaluations: int = UNLIMITED,
 ) -> Row:
-    """The gap after so many CPU seconds, and what the network did until the run ended."""
-    problem = load(instance)
-    outcome, watch = search(problem, algorithm, seed, settings, Budget(seconds=seconds))
+    """The gap within this budget, and what the network did until the run ended."""
+    problem, budget = load(instance), Budget(evaluations, seconds)
+    outcome, watch = search(problem, algorithm, seed, settings, budget, control)
     reached = [point for point in watch.trace if point.cpu_seconds <= seconds][-1]
     return {
         "gap": gap(problem, reached.cost),

@@ -19,6 +19,17 @@ best score over rounds 4 and 5, and passes in round 5. CAMA's and Random's winne
 defaults. A rival's winner does so if the 95% interval of its lead in round 6 lies above 0. That
 interval is Student's over the seeds, each a mean of the instances.
 
+Rounds 7 and 8 were added after round 6, and before any run on the paper's instances. The paper's
+study counts evaluations, which rounds 1 to 6 do not, and a rough trial on the tuning instances
+showed that CAMA's winner does less well by that count than it could. So the score gets a third
+part: the gap on the paper's pool after 300,000 evaluations. For CAMA and Random alike, a grid
+around the winner varies the two values that decide how long a child is worked on.
+
+7      The winner, and 7 others on that grid                       3  0.3, and 300,000 evaluations
+8      The 3 best of round 7                                       6  the same
+
+The best over rounds 7 and 8 that passes in round 8 replaces the winner.
+
 This design was written after the results of earlier versions on the paper's instances were known.
 CAMA's starting values are from rough searches, and the first two had a look at six of the paper's
 instances. The rivals' are from an earlier tuning at equal evaluations, on other instances.
@@ -26,6 +37,7 @@ instances. The rivals' are from an earlier tuning at equal evaluations, on other
 
 import json
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +47,7 @@ from scipy.special import expit, logit
 from trials import POLLUTION, TUNING_INSTANCES, Row, run_all, run_for
 
 from cama.search.memes import MEMES
+from cama.search.settings import PAPER_EVALUATIONS
 
 Range = Callable[[float], Any]  # from a position between 0 and 1 to a value
 PARENTS = 6
@@ -98,11 +111,18 @@ CONTESTANTS = {
     ),
 }
 RIVALS = ("sgma", "multimeme", "cmma")
+GRIDS = {
+    "cama": {"effort_unit": (0.1, 0.4, 1.7, 6.9), "patience": (0.45, 0.92)},
+    "random": {"random_length": (95.0, 360.0), "random_patience": (0.1, 0.2, 0.35, 0.7)},
+}
+BY_EVALUATIONS = 0.0  # in place of a run's seconds
 
 
 def trial(algorithm: str, settings: str, pool: str, instance: str, seed: int, **design: Any) -> Row:
     chosen = json.loads(settings) | (POLLUTION if pool == "polluted" else {})
-    return run_for(design["seconds"], instance, algorithm, seed, chosen)
+    if design["seconds"] == BY_EVALUATIONS:
+        return run_for(instance, algorithm, seed, chosen, evaluations=PAPER_EVALUATIONS)
+    return run_for(instance, algorithm, seed, chosen, seconds=design["seconds"])
 
 
 def ranking(rows: pd.DataFrame, algorithm: str, rounds: Sequence[int]) -> pd.DataFrame:
@@ -116,9 +136,9 @@ def ranking(rows: pd.DataFrame, algorithm: str, rounds: Sequence[int]) -> pd.Dat
     return table.sort_values(["passes", "score"], ascending=[False, True])
 
 
-def winner(rows: pd.DataFrame, algorithm: str) -> str:
-    finalists = ranking(rows, algorithm, [5]).query("passes").index
-    return ranking(rows, algorithm, [4, 5]).score[finalists].idxmin()
+def winner(rows: pd.DataFrame, algorithm: str, final: int = 5) -> str:
+    finalists = ranking(rows, algorithm, [final]).query("passes").index
+    return ranking(rows, algorithm, [final - 1, final]).score[finalists].idxmin()
 
 
 def starts(algorithm: str) -> list[str]:
@@ -128,8 +148,10 @@ def starts(algorithm: str) -> list[str]:
 
 def chosen(rows: pd.DataFrame, algorithm: str) -> str:
     """The defaults that the rules give, as JSON."""
+    if algorithm not in RIVALS:
+        return winner(rows, algorithm, final=8)
     best, start = winner(rows, algorithm), starts(algorithm)[0]
-    if algorithm not in RIVALS or best == start:
+    if best == start:
         return best
     last = rows[(rows.algorithm == algorithm) & (rows["round"] == 6)]
     gaps = last.pivot_table("gap", "seed", "settings")
@@ -163,6 +185,13 @@ class Candidates:
         pair = [starts(self.algorithm)[0], winner(rows, self.algorithm)]
         return pair if self.algorithm in RIVALS and pair[0] != pair[1] else []
 
+    def grid(self, rows: pd.DataFrame) -> list[str]:
+        if self.algorithm in RIVALS:
+            return []
+        centre, varied = json.loads(winner(rows, self.algorithm)), GRIDS[self.algorithm]
+        points = (dict(zip(varied, values, strict=True)) for values in product(*varied.values()))
+        return [json.dumps(centre | point) for point in points]
+
     def _add(self, positions: np.ndarray) -> list[str]:
         """The candidates at these positions, but for those that are known."""
         added = []
@@ -188,6 +217,11 @@ class Candidates:
 
 def play(round_: int, seeds: range, seconds: float, field: list[list[str]]) -> pd.DataFrame:
     """All candidates take turns on each instance and seed, so that their CPU times compare."""
+
+    def parts(algorithm: str) -> list[tuple[str, float]]:
+        timed = [(pool, seconds) for pool in CONTESTANTS[algorithm].pools]
+        return [*timed, ("paper", BY_EVALUATIONS)] if round_ >= 7 else timed
+
     designs = [
         {
             "round": round_,
@@ -196,13 +230,13 @@ def play(round_: int, seeds: range, seconds: float, field: list[list[str]]) -> p
             "pool": pool,
             "instance": instance,
             "seed": seed,
-            "seconds": seconds,
+            "seconds": limit,
         }
         for seed in seeds
         for instance in TUNING_INSTANCES
         for algorithm, candidates in zip(CONTESTANTS, field, strict=True)
         for settings in candidates
-        for pool in CONTESTANTS[algorithm].pools
+        for pool, limit in parts(algorithm)
     ]
     return run_all("tuning", trial, designs)
 
@@ -217,6 +251,8 @@ def main() -> None:
     rows = play(5, range(205, 211), 0.6, [each.best(rows, [4], 4) for each in everyone])
     if any(challenges := [each.challenge(rows) for each in everyone]):
         rows = play(6, range(211, 221), 0.3, challenges)
+    rows = play(7, range(221, 224), 0.3, [each.grid(rows) for each in everyone])
+    rows = play(8, range(224, 230), 0.3, [each.best(rows, [7], 3) for each in everyone])
     for algorithm in CONTESTANTS:
         print(algorithm, chosen(rows, algorithm))
 

@@ -2,7 +2,8 @@
 
 The rules were fixed before the study was run. They are shares rather than counts, so that they
 also apply to a subset of the instances. Where the paper's words round its own table up (2/3 for
-23 of 39), the table sets the threshold.
+23 of 39), the table sets the threshold. A ratio of times has an interval, and where that spans a
+threshold, the verdict is undecided.
 """
 
 from collections.abc import Callable, Iterable
@@ -31,8 +32,8 @@ from report.published import (
 )
 
 REPRODUCED, PARTLY, NOT_REPRODUCED, NO_DATA = "reproduced", "partly", "not reproduced", "no data"
-SCALED_DOWN = "not judged (scaled down)"
-GRADES = (REPRODUCED, PARTLY, NOT_REPRODUCED, SCALED_DOWN, NO_DATA)
+UNDECIDED, SCALED_DOWN = "undecided", "not judged (scaled down)"
+GRADES = (REPRODUCED, UNDECIDED, PARTLY, NOT_REPRODUCED, SCALED_DOWN, NO_DATA)
 
 
 class Finding(NamedTuple):
@@ -69,14 +70,17 @@ def is_full_scale(runs: pd.DataFrame, claim: Claim) -> bool:
     )
 
 
-def _apart_from(bar: float, value: float) -> str:
-    """Two decimals, or as many as it takes to show on which side of the bar the value lies."""
-    decimals = next((n for n in range(2, 16) if round(value, n) != bar), 2)
-    return f"{value:.{decimals}f}"
-
-
 def _grade(fully: object, partly: object) -> str:
     return REPRODUCED if fully else PARTLY if partly else NOT_REPRODUCED
+
+
+def _if_both_agree(at_worst: str, at_best: str) -> str:
+    """From the grades at the two ends of an interval."""
+    return at_worst if at_worst == at_best else UNDECIDED
+
+
+def _times(ratio: statistics.Estimate) -> str:
+    return f"{ratio.value:.2f}× [{ratio.low:.2f}, {ratio.high:.2f}]"
 
 
 def _each_rival(values: Iterable[str]) -> str:
@@ -152,22 +156,31 @@ def _consistently_faster(runs: pd.DataFrame) -> Finding:
 
 def _twice_as_fast(runs: pd.DataFrame) -> Finding:
     ratios = [statistics.ratio_estimate(measures.time_ratios(runs, rival)) for rival in RIVALS]
-    twice = [ratio.value >= 2 for ratio in ratios]
-    partly = any(twice) or all(ratio.low > 1 for ratio in ratios)
-    ours = _each_rival(f"takes {_apart_from(2, ratio.value)}× as long" for ratio in ratios)
-    return Finding(ours, _grade(all(twice), partly))
+    both_slower = all(ratio.low > 1 for ratio in ratios)
+
+    def grade(values: list[float]) -> str:
+        return _grade(min(values) >= 2, max(values) >= 2 or both_slower)
+
+    at_worst, at_best = grade([each.low for each in ratios]), grade([each.high for each in ratios])
+    ours = _each_rival(f"takes {_times(ratio)} as long" for ratio in ratios)
+    return Finding(ours, _if_both_agree(at_worst, at_best))
 
 
 def _close_to_cmma(runs: pd.DataFrame) -> Finding:
     ratios = measures.time_ratios(runs, "cama", "cmma")
     sets = ratios.groupby(ratios.index.isin(GOLDEN))
-    means = {key: statistics.ratio_estimate(values).value for key, values in sets}
+    means = {key: statistics.ratio_estimate(values) for key, values in sets}
     ours = " and ".join(
-        f"{ratio:.2f}× as long as CMMA on {'Golden' if is_golden else 'the smaller sets'}"
+        f"{_times(ratio)} as long as CMMA on {'Golden' if is_golden else 'the smaller sets'}"
         for is_golden, ratio in means.items()
     )
-    slowest = max(means.values())
-    return Finding(f"takes {ours}", _grade(slowest <= 1.5, slowest <= 3))
+
+    def grade(slowest: float) -> str:
+        return _grade(slowest <= 1.5, slowest <= 3)
+
+    at_worst = grade(max(ratio.high for ratio in means.values()))
+    at_best = grade(max(ratio.low for ratio in means.values()))
+    return Finding(f"takes {ours}", _if_both_agree(at_worst, at_best))
 
 
 def _ahead_of_cmma(runs: pd.DataFrame) -> Finding:

@@ -105,16 +105,6 @@ class Experiment:
         self._load(instances, algorithms, rivals)
         return runs_frame(self._records)
 
-    def sensitivity(self) -> pd.DataFrame:
-        """The runs with changed settings, if any, and the main study's on the same instances."""
-        table = definition("sensitivity")
-        if self.is_rerun:
-            table["algorithms"] = ALGORITHMS
-            (trial,) = self.rerun.run("sensitivity", table, self._store, stored("paper"))
-            return runs_frame(trial.records)
-        unchanged = [run for run in stored("paper") if run["instance"] in table["instances"]]
-        return runs_frame(stored("sensitivity") + unchanged)
-
     def describe(self) -> Markdown:
         """Which runs were loaded, and where they depart from the paper's protocol."""
         source = "**This is a rerun.** Its" if self.is_rerun else "The published"
@@ -181,7 +171,7 @@ class Experiment:
         algorithms = self._algorithms = self.rerun.algorithms or algorithms
         if self.is_rerun:
             table = definition("paper") | {"instances": instances, "algorithms": algorithms}
-            self._trials = self.rerun.run("paper", table, self._store, published)
+            self._trials = self.rerun.run(table, self._store, published)
             records = self._trials[0].records
         else:
             records = [
@@ -218,8 +208,6 @@ def definition(study: str) -> dict[str, Any]:
     return tomllib.loads((DATA / "studies" / f"{study}.toml").read_text(encoding="utf-8"))
 
 
-def require_known(history: Sequence[str], *known: str) -> None:
-    """What copied older notebooks call in place of `parameters.accept`."""
-    for cell in history:
-        if cell.startswith(parameters.INJECTED_CELL):
-            parameters.refuse_unknown(parameters.assigned_names(cell), known)
+def trials(name: str) -> pd.DataFrame:
+    """The rows that a script of data/studies stored."""
+    return pd.read_csv(DATA / "trials" / f"{name}.csv.gz")

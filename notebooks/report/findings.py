@@ -1,6 +1,6 @@
 """The sentences that open a notebook. They word its tables, so they hold for a rerun too."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from IPython.display import Markdown
@@ -8,11 +8,10 @@ from IPython.display import Markdown
 from cama.output.text import count
 from report import claims, tables
 from report.outputs import markdown_table
-from report.prose import MET_BY_ALL, judged_names, listed, span
+from report.prose import JUDGED, MET_BY_ALL, listed, span, tally
 from report.published import display_name
 
 _AGAINST = "on {value:.0f} against {name}"
-_GRADE_WORDS = {claims.PARTLY: "partly reproduced", claims.NO_DATA: "not judged (too few runs)"}
 
 
 def _each(template: str, values: pd.Series) -> str:
@@ -111,43 +110,23 @@ def standings(best: pd.DataFrame, average: pd.DataFrame, like_for_like: bool = F
         f"Averaged over the instances, CAMA's best run has a lower gap than {ahead.sum()} of the "
         f"{count(len(ahead), 'published algorithm')} whose costs we have.",
         f"Its average run has a lower gap than {'the average run of ' * like_for_like}"
-        f"{usual.sum()} of them{others}.",
+        f"{usual.sum()} of them{others}. A language model extracted the others' costs from "
+        "published tables, and they are checked for plausibility only.",
     )
 
 
-def verdict(verdicts: Mapping[str, pd.DataFrame], common: Collection[str] = ()) -> Markdown:
-    """Each claim's verdicts, those that held first. `common` are met by every algorithm."""
-    names = judged_names(verdicts)
-    grades = pd.DataFrame({key: verdicts[key].verdict for key in names})
-    premise = grades.loc["learning"].drop("random", errors="ignore").rename(names)
-    first = grades.columns[0]
+def verdict(verdicts: Mapping[str, pd.DataFrame], common: Sequence[str] = ()) -> Markdown:
+    """The tally, and each claim's verdicts, those that held first."""
+    grades = pd.DataFrame({name: table.verdict for name, table in verdicts.items()})
     grades = grades.drop("learning").sort_values(
-        first, key=lambda column: column.map(claims.GRADES.index), kind="stable"
+        "cama", key=lambda column: column.map(claims.GRADES.index), kind="stable"
     )
-    text = f"**Of the paper's {len(grades)} claims, {_tally(grades[first])}** ({names[first]})."
-    if "random" in names:
-        text += f" With memeplexes drawn by chance (Random), {_tally(grades.random)}."
-    text += f" That learned memeplexes beat random ones, which the paper implies, {_fate(premise)}."
-    shown = grades.rename(columns=names)
+    shown = grades.rename(columns=JUDGED)
     statements = (
         claims.CLAIMS[k].statement + f" {MET_BY_ALL}" * (k in common) for k in shown.index
     )
     shown.insert(0, "Claim", list(statements))
-    note = f"\n\n{MET_BY_ALL} Reproduced with any of our five algorithms in CAMA's place."
-    return Markdown(f"{text}\n\n{markdown_table(shown).data}{note * bool(common)}")
-
-
-def _tally(grades: pd.Series) -> str:
-    counts = grades.value_counts()
-    return listed(
-        f"{counts[grade]} {'is' if counts[grade] == 1 else 'are'} {_GRADE_WORDS.get(grade, grade)}"
-        for grade in claims.GRADES
-        if grade in counts
-    )
-
-
-def _fate(grades: pd.Series) -> str:
-    words = grades.replace(_GRADE_WORDS)
-    if words.nunique() > 1:
-        return "is " + _each("{value} ({name})", words)
-    return f"is {words.iloc[0]}" + ", whichever the interpretation" * (len(words) > 1)
+    parts = [tally(verdicts, common), markdown_table(shown).data]
+    if common:
+        parts.append(f"{MET_BY_ALL} Reproduced with any of our five algorithms in CAMA's place.")
+    return Markdown("\n\n".join(parts))

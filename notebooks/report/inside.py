@@ -19,7 +19,7 @@ from cama.search import genetic
 from cama.search.construction import building_orders
 from cama.search.driver import compile_kernels, new_search, require_supported
 from cama.search.loop import add_initial_solution, evolve
-from cama.search.memes import MEME_NAMES, MEMES_PER_MOVE
+from cama.search.memes import MEME_NAMES
 from cama.search.moves import MERGE
 from cama.search.network import generate_memeplex, new_network
 from cama.search.routes import MOVES, Solution, new_problem, route_lists
@@ -81,7 +81,8 @@ class Life(NamedTuple):
     memeplex: list[str]  # in the order of Algorithm 1
     first_cost: float
     steps: pd.DataFrame  # one row an activation
-    synergy_gains: list[float]  # from each member to the next
+    typical_leg: float
+    synergy_rise: float  # of all pairs together
 
 
 def legs(routes: Routes) -> set[Leg]:
@@ -167,7 +168,7 @@ def life(instance: Instance, seed: int, evaluations: int, **settings: Any) -> Li
         weights.append(run.weights)
         costs.append(float(run.pool.summaries["cost"][row]))
         candidates.append(int(run.tally.candidates))
-    for step, meme in enumerate(run.search.network.history[: activations - 1]):
+    for step, meme in enumerate(run.search.network.activated[: activations - 1]):
         steps.append(
             {
                 "meme": MEME_NAMES[meme],
@@ -178,10 +179,12 @@ def life(instance: Instance, seed: int, evaluations: int, **settings: Any) -> Li
                 "weight_after": weights[step + 1][meme, meme],
             }
         )
-    memes = run.search.network.memeplex[: run.tally.memes_chosen - chosen]
-    gains = (weights[-1] - weights[0])[memes[:-1], memes[1:]].tolist()
+    memes = run.search.network.memes[: run.tally.memes_chosen - chosen]
+    rise = weights[-1] - weights[0]
+    np.fill_diagonal(rise, 0)
     table = pd.DataFrame(steps, index=range(1, activations))
-    return Life(spent, [MEME_NAMES[meme] for meme in memes], costs[0], table, gains)
+    names, leg = [MEME_NAMES[meme] for meme in memes], float(run.problem.rules.typical_leg)
+    return Life(spent, names, costs[0], table, leg, float(rise.sum()))
 
 
 def networks(
@@ -200,8 +203,7 @@ def networks(
 
 def memeplexes(weights: np.ndarray, settings: dict[str, Any], count: int) -> list[set[int]]:
     """The members of so many memeplexes, drawn by Algorithm 1 from a stored network."""
-    network, rng = new_network(len(weights), 0, MEMES_PER_MOVE), new_rng(1)
-    network.weights[:] = weights
-    rules = record(**Settings.from_mapping(settings).network_rules())
-    lengths = (generate_memeplex(network, rules, rng) for _ in range(count))
-    return [set(network.memeplex[:length].tolist()) for length in lengths]
+    rules = record(alpha=float(settings["alpha"]), beta=float(settings["beta"]))
+    network, rng = new_network(weights, rules), new_rng(1)
+    lengths = (generate_memeplex(network, rng) for _ in range(count))
+    return [set(network.memes[:length].tolist()) for length in lengths]

@@ -17,14 +17,6 @@ def select(
     return runs[runs.variant.isin(variants)] if variants else runs
 
 
-def in_place_of_cama(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    """The baselines' runs, with another variant's as CAMA's, so that the same rules judge it."""
-    baselines = runs[~runs.variant.isin(["cama", *others.variant])]
-    return pd.concat(
-        [others.assign(variant="cama", algorithm="cama"), baselines], ignore_index=True
-    )
-
-
 def per_instance(
     runs: pd.DataFrame, column: str, statistic: str, variants: Sequence[str]
 ) -> pd.DataFrame:

@@ -77,10 +77,16 @@ def save_csv(data: pd.DataFrame, name: str, folder: Path | None = None) -> None:
     save_text(text.removesuffix("\n"), f"{name}.csv", folder)
 
 
-def save_table(shown: pd.DataFrame, name: str, folder: Path | None = None) -> Markdown:
-    """Save a table of text as NAME.md and NAME.tex (booktabs); return it to display."""
-    save_text(_tabulate(shown, "latex_booktabs"), f"{name}.tex", folder)
-    return save_text(markdown_table(shown).data, f"{name}.md", folder)
+def save_table(
+    shown: pd.DataFrame, name: str, folder: Path | None = None, note: str = ""
+) -> Markdown:
+    """Save a table of text as NAME.md and NAME.tex (booktabs); return it to display.
+
+    The note follows it as it is, so it must hold no markup of either.
+    """
+    below = f"\n\n{note}" if note else ""
+    save_text(_tabulate(shown, "latex_booktabs") + below, f"{name}.tex", folder)
+    return save_text(markdown_table(shown).data + below, f"{name}.md", folder)
 
 
 def save_text(text: str, filename: str, folder: Path | None = None) -> Markdown:

@@ -113,11 +113,8 @@ def literature(panels: Mapping[str, pd.DataFrame], ceiling: float = np.inf) -> F
         for new, old in originals.items()
         if new in gaps and gaps[new].notna().any()
     ]
-    notes.append(
-        "A language model extracted the others' costs from published tables. "
-        "They are checked for plausibility only."
-    )
-    figure.supxlabel("\n".join(notes), x=0.01, ha="left", size=7.5)
+    if notes:
+        figure.supxlabel("\n".join(notes), x=0.01, ha="left", size=7.5)
     return figure
 
 

@@ -248,45 +248,6 @@ def against_random(excess: pd.DataFrame) -> Figure:
     return figure
 
 
-@journal_style()
-def effects(table: pd.DataFrame) -> Figure:
-    """A forest plot of `sensitivity.effects`: what each change does to each algorithm's gap."""
-    if table.empty:
-        figure = Figure(figsize=(WIDTH, 0.5))
-        figure.text(0.5, 0.5, "No runs with changed settings are stored", ha="center", color=MUTED)
-        return figure
-    changes = list(table.change.unique())
-    heights = 1 + 0.32 * (table.groupby("change").size()[changes].to_numpy() - 1)
-    edges = np.r_[0, heights.cumsum()]
-    figure = Figure(figsize=(WIDTH, 1.1 + 0.19 * edges[-1]))
-    axes = figure.subplots()
-    for place, change in enumerate(changes):
-        rows = table[table.change == change]
-        offsets = edges[place] + 0.5 + 0.32 * np.arange(len(rows))
-        axes.hlines(offsets, rows.low, rows.high, [COLOURS[name] for name in rows.algorithm], lw=1)
-        for y, value, name in zip(offsets, rows.gap_change, rows.algorithm, strict=True):
-            axes.plot(value, y, MARKERS[name], color=COLOURS[name], markersize=3.2)
-        if place % 2:
-            axes.axhspan(*edges[place : place + 2], color="#F3F3F3", linewidth=0, zorder=0)
-    axes.axvline(0, color="black", linewidth=0.6)
-    axes.set_yticks(edges[:-1] + heights / 2, changes)
-    axes.set_ylim(edges[-1], 0)
-    axes.set_xlabel("Change in mean gap, in points, with its 95% interval (right is worse)")
-    if table.gap_change.abs().max() > 2:
-        axes.set_xscale("symlog", linthresh=0.5, linscale=1)
-        ticks = np.array([-5, -2, -1, -0.5, -0.25, 0, 0.25, 0.5, 1, 2, 5, 10, 20, 50, 100])
-        ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]
-        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        axes.minorticks_off()
-        axes.set_xlabel(f"{axes.get_xlabel()}\nThe scale is logarithmic beyond ±0.5")
-    axes.grid(False, axis="y")
-    axes.grid(True, axis="x")
-    axes.tick_params(left=False)
-    shown = [name for name in NAMES if name in set(table.algorithm)]
-    top_legend(figure, [legend_key(NAMES[name], MARKERS[name], COLOURS[name]) for name in shown])
-    return figure
-
-
 def fill(algorithm: str, colour: str) -> dict[str, Any]:
     """Solid, or hatched for a successor that is drawn where the paper's algorithm is missing."""
     if algorithm in SUCCESSORS.values():

@@ -88,20 +88,18 @@ class Rerun:
         if given.get("reuse") is False:
             self.changes["reuse"] = False
 
-    def run(
-        self, name: str, table: Mapping[str, Any], folder: Path, published: list[Record]
-    ) -> list[Trial]:
-        """A trial for each value. Only the paper's study is swept, and given baselines."""
+    def run(self, table: Mapping[str, Any], folder: Path, published: list[Record]) -> list[Trial]:
+        """A trial for each value."""
         table = {"evaluations": PAPER_EVALUATIONS, **table, **self.overrides}
-        arms = {v: self._arms(table, v) for v in self.values[: None if name == "paper" else 1]}
+        arms = {v: self._arms(table, v) for v in self.values}
         distinct = variants.Variants()
         labels = {value: distinct.add(own, self._prefix(value)) for value, own in arms.items()}
         defaults = {
             value: distinct.add(variants.with_defaults(own, table), self._prefix(value) + DEFAULTS)
             for value, own in arms.items()
-            if name == "paper" and self.changes_settings
+            if self.changes_settings
         }
-        study = self._study(name, table | {"variants": distinct.tables}, folder)
+        study = self._study(table | {"variants": distinct.tables}, folder)
         plan = self._complete(study, published, folder)
 
         # A folder may also hold more seeds or instances, from another rerun.
@@ -126,7 +124,7 @@ class Rerun:
             trials.append(Trial(value, variants.named(records, labels[value], own), found))
         return trials
 
-    def _study(self, name: str, table: dict[str, Any], folder: Path) -> "Study":
+    def _study(self, table: dict[str, Any], folder: Path) -> "Study":
         """Its runs lie in a folder that is named after their conditions and their code."""
         from cama.study.definition import define_study
 
@@ -137,7 +135,7 @@ class Rerun:
         table, home = table | {"algorithms": []}, _home(others)
         study = define_study(table | {"output": folder}, home)
         code = _code([variant.algorithm for variant in study.variants])
-        store = folder / "runs" / f"{folder_name(name, conditions)}{CODE}{code}"
+        store = folder / "runs" / f"{folder_name('paper', conditions)}{CODE}{code}"
         return define_study(table | {"output": store}, home)
 
     def _complete(self, study: "Study", published: list[Record], folder: Path) -> "Plan":
@@ -165,12 +163,9 @@ class Rerun:
         """The study's variants at one value. Settings are those of the paper's algorithms alone."""
         settings = self.settings | self._varied(value, self.settings)
         budget = {"evaluations": table["evaluations"]} | self._varied(value, ["evaluations"])
-        arms = {name: {"algorithm": name} for name in table["algorithms"]}
-        for name, variant in (arms | table.get("variants", {})).items():
-            arms[name] = budget | {k: v for k, v in variant.items() if k not in self.overrides}
-            if variant["algorithm"] in ALGORITHMS:
-                own = settings | variant.get("settings", {})
-                arms[name]["settings"] = resolve_settings(variant["algorithm"], own)
+        arms = {name: budget | {"algorithm": name} for name in table["algorithms"]}
+        for name in arms.keys() & ALGORITHMS:
+            arms[name]["settings"] = resolve_settings(name, settings)
         return arms
 
     def _varied(self, value: Any, among: Container[str]) -> dict[str, Any]:

@@ -20,18 +20,14 @@ STUDIES = ROOT / "data" / "runs"
 REPLAYED_CODE = ROOT / "data" / "replayed_code.txt"
 COPIED_FROM = "copied_from"  # in the provenance of a run that a rerun took from a study
 
-# Random lives CAMA's life cycle, but draws its memes uniformly and gives no credit.
-_MEMEPLEX = (*(spec.name for spec in fields(NetworkSettings)), "useless_memes", "useless_effort")
-_LEARNING = (
-    *("gamma", "alpha", "beta", "initial_weight", "weight_floor", "acceptance_scale"),
-    *("synergy_pairs", "synergy_divisor", "members", "effort", "effort_unit"),
-)
 # Whom a setting acts on. One that is not named here acts on all five.
 ACTS_ON: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(_MEMEPLEX, ("cama", "random")),
-    **dict.fromkeys(_LEARNING, ("cama",)),
-    "reading": (),  # It only stands for other settings.
+    **{spec.name: ("cama",) for spec in fields(NetworkSettings)},
+    "effort_unit": ("cama",),
+    "useless_memes": ("cama", "random"),
+    "useless_effort": ("cama", "random"),
     "random_length": ("random",),
+    "random_patience": ("random",),
     "multimeme_innovation": ("multimeme",),
     "sgma_innovation": ("sgma",),
     "sgma_memory": ("sgma",),
@@ -42,10 +38,7 @@ _DEFAULTS = vars(Settings())
 
 
 def behaviour(algorithm: str, settings: Mapping[str, Any]) -> tuple[Any, ...]:
-    """Equal for two sets of settings under which the algorithm does the same.
-
-    `reading` must have been spelled out. A setting added since a run was made has its default.
-    """
+    """Equal for two sets of settings under which the algorithm does the same."""
     if algorithm not in ALGORITHMS:
         return algorithm, *sorted(settings.items())
     acting = (
@@ -96,7 +89,8 @@ def _repeatable_runs(instances: set[str] | None = None) -> Iterator[tuple[str, R
         if instances is None or instances & held:
             for run in read_runs(folder):
                 whole = run["stopped_by"] in ("evaluations", "best_known")
-                if whole and run["algorithm"] in ALGORITHMS and not run["budget"]["seconds"]:
+                current = run["algorithm"] in ALGORITHMS and code.has_todays_settings(run)
+                if whole and current and not run["budget"]["seconds"]:
                     yield folder.name, run
 
 

@@ -5,9 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from report import measures, statistics
-from report.claims import CLAIMS
 from report.published import (
-    FIVE,
     NAMES,
     SUCCESSOR_NAMES,
     display_name,
@@ -123,23 +121,6 @@ def _by_set(table: pd.DataFrame) -> pd.DataFrame:
     return table.fillna("n/a").rename(columns=NAMES).reset_index(names="Set")
 
 
-def standings(gaps: pd.DataFrame) -> pd.DataFrame:
-    """CAMA against each published algorithm, from `measures.published_gaps`."""
-    columns = [
-        "Algorithm",
-        "Instances",
-        "Its gap (%)",
-        "CAMA's gap (%)",
-        "CAMA wins / ties / loses",
-    ]
-    rows = [
-        (row.Index, row.instances, number(row.gap), number(row.cama_gap))
-        + (f"{row.cama_wins} / {row.ties} / {row.cama_losses}",)
-        for row in measures.standings(gaps).itertuples()
-    ]
-    return pd.DataFrame(rows, columns=columns)
-
-
 def verdicts(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     return table[list(columns)].rename(columns=str.capitalize)
 
@@ -156,63 +137,3 @@ def leads(table: pd.DataFrame, spec: str = "+.3f") -> pd.DataFrame:
     cells = table.apply(lambda row: format(statistics.Estimate(*row), spec), axis="columns")
     shown = cells.unstack().loc[table.index.unique(0), table.index.unique(1)]
     return shown.add_prefix("At ").reset_index(names="Comparison")
-
-
-def effects(table: pd.DataFrame) -> pd.DataFrame:
-    """From `sensitivity.effects`."""
-    changes = map(statistics.Estimate, table.gap_change, table.low, table.high)
-    return pd.DataFrame(
-        {
-            "Change": table.change,
-            "Algorithm": table.algorithm.map(NAMES),
-            "Runs": table.runs,
-            "Mean gap (%)": table.mean_gap.map(number),
-            "Change (points)": [f"{change:+.3f}" for change in changes],
-            "CPU time, relative": table.cpu_ratio.map(number),
-            "Memeplex length": table.memeplex_length.apply(number, spec=".1f"),
-        }
-    )
-
-
-def dependence(changes: pd.DataFrame) -> pd.DataFrame:
-    """For each claim, the changes that move its verdict. From `sensitivity.verdict_changes`."""
-    rows = []
-    for key, claim in CLAIMS.items():
-        if len(tried := changes[changes.key == key]):
-            before, other_seeds = tried.groupby(["before", "other_seeds"]).size().idxmax()
-            moved = tried[tried.before != tried.after]
-            names = moved.change.where(moved.depends, "(" + moved.change + ")")
-            moves = " ".join(
-                f"To {new}: {'; '.join(own)}." for new, own in names.groupby(moved.after)
-            )
-            rows.append(
-                (claim.statement, before, other_seeds or "n/a", len(tried), moves or "none")
-            )
-    columns = ["Claim", "Verdict", "With other seeds", "Changes tried", "Changes that alter it"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-def engine_tuning(runs: pd.DataFrame) -> pd.DataFrame:
-    """The mean gap of each algorithm on each candidate engine, from labels ENGINE/ALGORITHM."""
-    runs = runs.assign(engine=runs.variant.str.partition("/")[0])
-    gaps, seconds = (
-        runs.pivot_table(column, "engine", "algorithm").reindex(columns=list(FIVE))
-        for column in ("gap", "cpu_seconds")
-    )
-    table = gaps.rename(columns=NAMES)
-    table["All five"] = gaps.mean(axis=1, skipna=False)
-    table["CPU seconds a run"] = seconds.mean(axis=1, skipna=False)
-    shown = table.map(number).assign(Runs=runs.groupby("engine").size())
-    return shown.reset_index(names="Shared settings")
-
-
-def tuning(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each algorithm's candidates, on the instances and seeds that all of them have run."""
-    rows = []
-    for name in (name for name in NAMES if name in set(runs.algorithm)):
-        own = runs[runs.algorithm == name]
-        table = own.pivot(index=["instance", "seed"], columns="variant", values="gap").dropna()
-        means = table.mean().sort_values(kind="stable")
-        ranking = (f"{key.removesuffix(f'/{name}')}: {number(gap)}" for key, gap in means.items())
-        rows.append((NAMES[name], len(table), "; ".join(ranking)))
-    return pd.DataFrame(rows, columns=["Algorithm", "Runs of each", "Candidates by mean gap (%)"])

@@ -1,16 +1,15 @@
-"""The article's PDF, the check that it is fresh, and the words that follow the benchmark."""
+"""The article's PDF, and the check that it is fresh."""
 
 import re
 
 import nbformat
-import pandas as pd
 import pytest
 import yaml
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import cama
-from report import article_pdf, article_plus, driver, execution
+from report import article_pdf, driver, execution
 from report.outputs import FIGURES
 from report.published import ROOT
 
@@ -37,7 +36,7 @@ def figures(tmp_path):
 
 def test_the_committed_pdf_is_that_of_the_committed_notebook(notebook):
     assert article_pdf.fault(PDF, notebook, FIGURES) is None
-    assert 8 <= len(re.findall(rb"/Type\s*/Page\b", PDF.read_bytes())) <= 12
+    assert 6 <= len(re.findall(rb"/Type\s*/Page\b", PDF.read_bytes())) <= 8
 
 
 def test_a_changed_word_or_number_makes_it_stale(notebook):
@@ -115,32 +114,6 @@ def test_each_exhibit_is_numbered_in_order_mentioned_and_linked(notebook):
         links = re.findall(r"\]\((\w+\.ipynb)\)", caption)
         assert links and all(ARTICLE.with_name(link).is_file() for link in links)
     assert min(counts.values()) > 0
-
-
-def test_the_words_on_plus_follow_the_intervals():
-    rows = {"hgs": (2, 0.4, 0.9), "pyvrp": (1, 0.5, 0.8), "ails": (1, 0.9, 1.2)}
-    rows["ortools"] = (0.1, 1.1, 3)
-    ratios = pd.DataFrame.from_dict(rows, orient="index", columns=["gap", "low", "high"])
-    assert article_plus.standing(ratios) == (
-        "lower than that of PyVRP and HGS-CVRP, and not clearly different from that of AILS-II, "
-        "and higher than that of OR-Tools"
-    )
-    assert article_plus.standing(ratios[:2]) == "lower than that of all the others"
-    assert article_plus.standing(ratios[:1]) == "lower than that of HGS-CVRP"
-    ratios = ratios.assign(instances=6, ratio=[0.6, 0.7, 1, 2])
-    said = {name: article_plus.learning(row) for name, row in ratios.iterrows()}
-    assert "0.60 [0.40,\N{NO-BREAK SPACE}0.90] times" in said["hgs"]
-    assert "lowers" in said["hgs"] and "no clear" in said["ails"] and "raises" in said["ortools"]
-    assert article_plus.learning(pd.Series({"instances": 0})) == ""
-
-
-def test_the_version_of_plus_comes_from_its_runs():
-    def run(algorithm, **provenance):
-        return {"algorithm": algorithm, "provenance": provenance}
-
-    recorded = [run("plus", commit="0123456789"), run("hgs")]
-    assert article_plus.version(recorded).endswith("is commit 0123456.")
-    assert article_plus.version([*recorded, run("plus")]).startswith("Not all runs record")
 
 
 def test_the_abstract_stays_short(notebook):

@@ -1,8 +1,16 @@
 import pytest
 
-from cama.search.settings import Settings
-from report import plots, prose, sensitivity, tables
-from report.claims import CLAIMS, NO_DATA, NOT_REPRODUCED, PARTLY, REPRODUCED, SCALED_DOWN, verdicts
+from report import prose
+from report.claims import (
+    CLAIMS,
+    NO_DATA,
+    NOT_REPRODUCED,
+    PARTLY,
+    REPRODUCED,
+    SCALED_DOWN,
+    UNDECIDED,
+    verdicts,
+)
 from report.published import CHRISTOFIDES, FIVE, GOLDEN, TABLE_INSTANCES
 from report.runs import runs_frame
 
@@ -60,12 +68,25 @@ def test_twice_as_fast(study, sgma, multimeme, verdict):
 
 
 @pytest.mark.parametrize(
-    ("ratio", "text"), [(1.9999, "1.9999×"), (2.004, "2.004×"), (1.5, "1.50×")]
+    ("claim", "slower", "ratios", "verdict"),
+    [
+        ("faster_golden", "multimeme", (2.4, 2.5, 2.6), REPRODUCED),
+        ("faster_golden", "multimeme", (1.9, 2.2, 2.5), UNDECIDED),
+        ("faster_golden", "multimeme", (1.7, 1.9, 2.1), UNDECIDED),
+        ("cmma", "cama", (1.40, 1.41, 1.42), REPRODUCED),
+        ("cmma", "cama", (1.44, 1.48, 1.52), UNDECIDED),
+        ("cmma", "cama", (1.60, 1.61, 1.62), PARTLY),
+        ("cmma", "cama", (2.9, 3.1, 3.3), UNDECIDED),
+    ],
 )
-def test_a_ratio_is_never_rounded_onto_its_bar(study, ratio, text):
-    seconds = {"cama": 1, "sgma": 3, "multimeme": ratio}
-    runs = runs_frame(study(GOLDEN[:3], dict.fromkeys(seconds, 1), seconds))
-    assert CLAIMS["faster_golden"].judge(runs).ours.endswith(f"takes {text} as long")
+def test_an_interval_that_spans_the_threshold_decides_nothing(
+    study, claim, slower, ratios, verdict
+):
+    records = []
+    for instance, ratio in zip(GOLDEN, ratios, strict=False):
+        seconds = dict.fromkeys(FIVE, 1) | {"sgma": 9, slower: ratio}
+        records += study([instance], dict.fromkeys(FIVE, 1), seconds)
+    assert CLAIMS[claim].judge(runs_frame(records)).verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -85,79 +106,3 @@ def test_only_the_papers_protocol_passes_a_verdict(record, instances, seeds, bud
     )
     assert verdicts(runs, ["time_small"]).verdict.item() == verdict
     assert ("reproduced" in prose.judgement(runs, "time_small").data) == (verdict == REPRODUCED)
-
-
-def test_a_change_is_compared_with_its_own_algorithm_and_can_move_a_verdict(study):
-    records = study(FEW, {"cama": 1, "multimeme": 2, "sgma": 3})
-    records += study(FEW[:3], {"own/cama": 2.5}, settings={"gamma": 0.5})
-    records += study(FEW, {"all/cama": 3.5, "all/multimeme": 4}, settings={"neighbours": 0})
-    runs = runs_frame(records)
-
-    effects = sensitivity.effects(runs).set_index(["change", "algorithm"]).gap_change
-    assert dict(effects) == pytest.approx(
-        {
-            ("gamma = 0.5", "cama"): 1.5,
-            ("neighbours = 0", "cama"): 2.5,
-            ("neighbours = 0", "multimeme"): 2,
-        }
-    )
-    changes = sensitivity.verdict_changes(runs)
-    after = changes.set_index(["key", "change"]).after
-    assert after["multimeme", "gamma = 0.5"] == NOT_REPRODUCED
-    assert after["multimeme", "neighbours = 0"] == REPRODUCED
-    assert ("sgma", "neighbours = 0") not in after  # SGMA did not run on that engine.
-    row = tables.dependence(changes).set_index("Claim").loc[CLAIMS["multimeme"].statement]
-    assert list(row) == [REPRODUCED, "n/a", 2, "To not reproduced: gamma = 0.5."]
-    assert f"- {CLAIMS['multimeme'].statement}" in prose.dependence(changes).data
-
-
-def test_a_change_is_held_against_all_seeds_of_the_reference(study):
-    records = study(FEW, {"cama": 1})
-    records += [run | {"seed": run["seed"] + 3} for run in study(FEW, {"cama": 3})]
-    records += study(FEW, {"own/cama": 2.5}, settings={"gamma": 0.5})
-    assert sensitivity.effects(runs_frame(records)).gap_change[0] == pytest.approx(0.5)
-
-
-def test_cama_on_one_engine_is_never_judged_against_a_rival_on_another(study):
-    records = study(FEW, dict.fromkeys(FIVE, 2) | {"cama": 1})
-    records += study(FEW, {"engine/cama": 9}, settings={"neighbours": 0})
-    judged = set(sensitivity.verdict_changes(runs_frame(records)).key)
-    assert judged == {key for key, claim in CLAIMS.items() if claim.algorithms == ("cama",)}
-
-
-@pytest.mark.parametrize(("later_gap", "depends"), [(1, True), (3, False)])
-def test_a_move_that_other_seeds_give_too_is_not_blamed_on_the_change(study, later_gap, depends):
-    later = study(FEW, {"cama": later_gap, "multimeme": 2})
-    records = study(FEW, {"cama": 1, "multimeme": 2})
-    records += [run | {"seed": run["seed"] + 3} for run in later]
-    records += study(FEW, {"own/cama": 3}, settings={"gamma": 0.5})
-    changes = sensitivity.verdict_changes(runs_frame(records))
-    row = changes.set_index("key").loc["multimeme"]
-    assert (row.before, row.after, row.depends) == (REPRODUCED, NOT_REPRODUCED, depends)
-    assert ("(gamma = 0.5)" in tables.dependence(changes)["Changes that alter it"][0]) != depends
-
-
-def test_the_settings_with_a_known_reach_exist():
-    assert set(sensitivity.REACH) <= set(vars(Settings()))
-
-
-def test_a_study_that_has_not_started_is_reported_as_missing(study):
-    runs = runs_frame(study(FEW, {"cama": 1}))
-    effects = sensitivity.effects(runs)
-    assert "No runs" in prose.changed_basis(runs).data
-    assert "No runs" in plots.effects(effects).texts[0].get_text()
-    assert tables.effects(effects).empty
-    said = [prose.ablations(effects), prose.effects(effects)]
-    said.append(prose.dependence(sensitivity.verdict_changes(runs)))
-    assert {text.data for text in said} == {prose.NO_CHANGES}
-
-
-@pytest.mark.parametrize(
-    ("gap", "words"), [(1, "**better**"), (2, "cannot be told apart"), (3, "**worse**")]
-)
-def test_the_prose_follows_the_result(study, gap, words):
-    records = study(FEW, {"cama": 2, "random": gap})
-    assert words in prose.learning(runs_frame(records)).data
-    assert "too few runs" in prose.learning(runs_frame(r for r in records if r["seed"] == 1)).data
-    records = study(FEW, {"cama": 2}) + study(FEW, {"x/cama": gap}, settings={"beta": 0.0})
-    assert words in prose.ablations(sensitivity.effects(runs_frame(records))).data

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from report import claims, findings
-from report.claims import NOT_REPRODUCED, PARTLY, REPRODUCED
+from report.claims import NOT_REPRODUCED, PARTLY, REPRODUCED, UNDECIDED
 
 
 def test_gaps_count_only_strict_wins():
@@ -62,12 +62,13 @@ def test_the_verdict_lists_what_held_first():
     def judged(**grades):
         return pd.DataFrame({"verdict": dict.fromkeys(claims.CLAIMS, REPRODUCED) | grades})
 
-    tuned = judged(gaps=NOT_REPRODUCED, sgma=PARTLY, learning=NOT_REPRODUCED)
-    lead, table = findings.verdict(
-        {"default": judged(), "printed": judged(), "tuned": tuned}
-    ).data.split("\n\n")
-    assert "10 are reproduced, 1 is partly reproduced and 1 is not reproduced" in lead
-    assert "is not reproduced (Paper's equations, tuned), reproduced (" in lead
+    verdicts = {
+        "cama": judged(gaps=NOT_REPRODUCED, sgma=PARTLY, cmma=UNDECIDED, learning=NOT_REPRODUCED),
+        "random": judged(gaps=PARTLY),
+    }
+    lead, table, _ = findings.verdict(verdicts, ["time_small", "literature"]).data.split("\n\n")
+    assert "9 are reproduced, 1 is undecided, 1 is partly reproduced and 1 is not" in lead
+    assert "algorithms meets 2 of them" in lead and "place, 11 are reproduced and 1 is" in lead
+    assert lead.endswith("implies, is not reproduced.")
     grades = [row.split("|")[2].strip() for row in table.splitlines()[2:]]
-    assert grades == [REPRODUCED] * 10 + [PARTLY, NOT_REPRODUCED]
-    assert "Modified" not in findings.verdict({"default": judged()}).data
+    assert grades == [REPRODUCED] * 9 + [UNDECIDED, PARTLY, NOT_REPRODUCED]

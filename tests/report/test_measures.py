@@ -5,7 +5,7 @@ from pytest import approx
 
 from cama.problem.errors import CamaError
 from report import measures, prose, tables
-from report.published import FIG13, FIG14, FIVE, TABLE_INSTANCES, TRIO, paper_t_tests
+from report.published import FIG13, FIG14, TABLE_INSTANCES, TRIO, paper_t_tests
 from report.runs import runs_frame
 
 
@@ -76,19 +76,13 @@ def test_published_series_that_we_lack_stay_missing(study):
     standings = measures.standings(gaps)
     assert standings.gap["SEEA"] == approx(1.29, abs=0.005)
     assert dict(standings.cama_ahead) == {"BR": False, "GTS": True, "SEEA": False}
-    assert "BR on Pb9," in prose.literature(runs, gaps).data
     assert len(FIG13.instances) == 12
 
 
-def test_a_mean_over_a_set_or_over_the_five_is_missing_if_a_part_is(study):
+def test_a_mean_over_a_set_is_missing_if_a_part_is(study):
     runs = runs_frame(study(["CMT1"], {"cama": 1, "sgma": 1}) + study(["CMT2"], {"cama": 2}))
     assert list(tables.best_by_set(runs, ["cama", "sgma"]).iloc[0]) == [
         "Christofides",
         "1.51",
-        "n/a",
-    ]
-    gaps = {f"a/{name}": gap for gap, name in enumerate(FIVE)} | {"b/cama": 1}
-    assert list(tables.engine_tuning(runs_frame(study(["CMT1"], gaps)))["All five"]) == [
-        "2.02",
         "n/a",
     ]

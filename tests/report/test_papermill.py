@@ -32,10 +32,7 @@ def test_it_runs_with_parameters(path, output, jobs_run, tmp_path):
     given = {name: value for name, value in (SMALL | {"output": output}).items() if name in names}
     text = "\n".join(cell.source for cell in notebook.cells)
     if "Experiment(" in text:  # With its runs done here, once for all, no kernel has to start Dask.
-        experiment = Experiment(path.stem, given)
-        experiment.runs()
-        if ".sensitivity()" in text:
-            experiment.sensitivity()
+        Experiment(path.stem, given).runs()
 
     options = [str(word) for pair in given.items() for word in ("-p", *pair)]
     options += ["--inject-paths", "--cwd", str(tmp_path), "--no-request-save-on-cell-execute"]

@@ -6,14 +6,12 @@ import pytest
 import cama
 from cama.problem.errors import CamaError
 from cama.search.settings import ALGORITHMS, Settings
-from cama.solver import resolve_settings
 from cama.study import code
 from report import reuse
 from report.experiment import Experiment
-from report.published import GOLDEN, TRIO
 
 # Under each of these, some setting acts that otherwise lies idle.
-BASES = [{}, {"activation": "unmasked", "synergy_pairs": "activated", "useless_memes": 4}]
+BASES = [{}, {"useless_memes": 4}]
 
 
 def test_todays_search_code_has_replayed_the_stored_runs():
@@ -34,7 +32,7 @@ def other_values(spec):
     return [low, min(high, 20)]
 
 
-@pytest.mark.parametrize("name", sorted(reuse.ACTS_ON.keys() - {"reading"}))
+@pytest.mark.parametrize("name", sorted(reuse.ACTS_ON))
 def test_a_setting_changes_the_runs_of_just_those_algorithms_that_it_is_said_to(name):
     spec = next(spec for spec in fields(Settings) if spec.name == name)
     changed = {
@@ -47,21 +45,13 @@ def test_a_setting_changes_the_runs_of_just_those_algorithms_that_it_is_said_to(
     assert changed == set(reuse.ACTS_ON[name])
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_a_reading_only_stands_for_other_settings(algorithm):
-    for reading in other_values(next(spec for spec in fields(Settings) if spec.name == "reading")):
-        spelled_out = resolve_settings(algorithm, {"reading": reading}) | {"reading": "default"}
-        assert search(algorithm, spelled_out) == search(algorithm, {"reading": reading})
-
-
-def test_fig08_as_printed_runs_nothing(benchmarks, stored, jobs_run, tmp_path, capsys):
-    experiment = Experiment("fig08", {"reading": "printed", "runs": 2, "output": tmp_path})
-    results = experiment.runs(GOLDEN, TRIO).set_index(["algorithm", "instance", "seed"])
-    assert not jobs_run and "0 runs to do (120 copied" in capsys.readouterr().err
-    for algorithm, study in (("cama", "printed"), ("sgma", "paper")):
-        routes = {(r["algorithm"], r["instance"], r["seed"]): r["routes"] for r in stored(study)}
-        assert results.routes[algorithm, "Golden_9", 2] == routes[algorithm, "Golden_9", 2]
-    assert "not run again: 120" in experiment.describe().data
+def test_a_stored_variant_runs_nothing(benchmarks, stored, jobs_run, tmp_path, capsys):
+    experiment = Experiment("fig06", {"population": 300, "runs": 2, "output": tmp_path})
+    results = experiment.runs(["B-n63-k10"], ["cama"]).set_index("seed")
+    assert not jobs_run and "0 runs to do (2 copied" in capsys.readouterr().err
+    routes = {(run["variant"], run["seed"]): run["routes"] for run in stored("b63k10")}
+    assert results.routes[2] == routes["large_population", 2]
+    assert "not run again: 2" in experiment.describe().data
 
 
 @pytest.fixture
@@ -107,6 +97,16 @@ def test_only_the_very_same_run_is_reused(changes, is_reused, study_of, jobs_run
     study_of(**changes)
     rerun(tmp_path)
     assert len(jobs_run) == (not is_reused)
+
+
+def test_a_run_that_lacks_a_setting_does_not_get_its_default(study_of, jobs_run, tmp_path):
+    study_of()
+    path = reuse.STUDIES / "one" / "example.jsonl"
+    run = json.loads(path.read_text())
+    del run["settings"]["gamma"]
+    path.write_text(json.dumps(run))
+    rerun(tmp_path)
+    assert len(jobs_run) == 1
 
 
 @pytest.mark.parametrize(("notebook", "given"), [("fig09", {}), ("fig06", {"reuse": False})])

@@ -3,44 +3,70 @@
 import importlib
 import json
 
+import numpy as np
 import pytest
 
 from cama import sequences
-from cama.search.settings import Settings
-from report import readings
-from report.experiment import DATA, definition, stored
+from cama.search.memes import MEMES
+from cama.search.settings import ALGORITHMS, Settings
+from report import judging
+from report.experiment import DATA, stored, trials
 from report.runs import runs_frame
 from testbed import contest
 
-CLOCKS = ("cpu_seconds", "cpu_to_target")
-ROUTE = ("trials:route", "instance algorithm settings seed evaluations")
-SCRIPTS = {
-    **dict.fromkeys(("free_values", "routing", "polluted_floor"), ROUTE),
-    **dict.fromkeys(("unlearned", "wording", "fixed"), ROUTE),
-    "timing": ("timing:time_to_target", "instance algorithm settings seed variant"),
-    "planted_floor": ("constants:plant", "seed silent reading weight_floor"),
-    "flow_shop": ("flow_shop:run", "seed settings"),
-}
 
-
-@pytest.mark.parametrize("name", SCRIPTS)
-def test_a_stored_row_replays(benchmarks, name, monkeypatch):
+@pytest.fixture
+def script(monkeypatch):
     monkeypatch.syspath_prepend(DATA / "studies")
-    (module, function), design = SCRIPTS[name][0].split(":"), SCRIPTS[name][1].split()
-    rows = readings.trials(name)
-    if "gap" in rows:  # The quickest that used its whole budget.
-        rows = rows[rows.gap > 0.01].sort_values("cpu_seconds", ascending=False)
-    row = rows.tail(1).to_dict("records")[0]
-    again = getattr(importlib.import_module(module), function)(**{key: row[key] for key in design})
-    results = {key: value for key, value in again.items() if key not in CLOCKS}
-    assert results == pytest.approx({key: row[key] for key in results}, nan_ok=True)
+    return importlib.import_module
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_defaults_are_what_the_tuning_chose(script, algorithm):
+    chosen = json.loads(script("tuning").chosen(trials("tuning"), algorithm))
+    assert chosen.items() <= vars(Settings()).items()
+
+
+def test_the_tuning_tried_the_candidates_that_its_design_gives(script, monkeypatch):
+    tuning, rows, asked = script("tuning"), trials("tuning"), []
+
+    def run_all(name, trial, designs):
+        asked.extend(designs)
+        return rows.head(len(asked))
+
+    monkeypatch.setattr(tuning, "run_all", run_all)
+    tuning.main()
+    assert rows[list(asked[0])].to_dict("records") == asked
+
+
+@pytest.mark.parametrize("algorithm", ["cama", "random", "sgma"])
+def test_a_row_of_the_tuning_replays_up_to_its_last_gain(benchmarks, script, algorithm):
+    row = trials("tuning").query("algorithm == @algorithm and instance == 'tai100a'").iloc[-1]
+    settings = json.loads(row.settings) | script("learning").POOLS[row.pool]
+    arguments = row.instance, algorithm, row.seed, settings
+    assert script("trials").run_for(*arguments, evaluations=row.reached_at)["gap"] == row.gap
+
+
+def test_the_network_of_the_defaults_works_on_the_papers_instances():
+    runs = [r for r in stored("paper") if r["algorithm"] == "cama" and r["evaluations"] == 300_000]
+    floor = 1.01 * Settings().weight_floor
+    assert np.mean([(np.diag(run["weights"]) > floor).sum() for run in runs]) > MEMES / 2
+    assert trials("pollution").query("variant == 'cama'").useless_share.mean() < 0.75
+
+
+@pytest.mark.parametrize("variant", ["cama", "no_synergy", "frozen", "random", "random_alike"])
+def test_a_row_among_useless_memes_replays(benchmarks, script, variant):
+    rows = trials("pollution").query("variant == @variant and budget == 'evaluations'")
+    row = rows.iloc[0]
+    again = script("learning").trial(*row[["pool", "variant", "instance", "seed", "budget"]])
+    assert (again["gap"], again["memeplex_length"]) == (row.gap, row.memeplex_length)
 
 
 @pytest.mark.parametrize("contestant", ["network", "uniform", "roles", "alns", "fixed"])
 def test_the_stored_test_of_sequences_replays(contestant):
     if contestant == "alns":
         pytest.importorskip("alns")
-    rows = readings.trials("sequence_test").query("calls == 10_000 and seed == 1000")
+    rows = trials("sequence_test").query("calls == 10_000 and seed == 1000")
     rows = rows[rows.contestant == contestant].to_dict("records")
     assert [contest.run(**row)["cost"] for row in rows] == [row["cost"] for row in rows]
     assert len(rows) == 5
@@ -48,7 +74,7 @@ def test_the_stored_test_of_sequences_replays(contestant):
 
 def test_sequences_and_their_rivals_have_the_values_that_the_tuning_chose(monkeypatch):
     monkeypatch.syspath_prepend(DATA / "studies")
-    tuning, rows = importlib.import_module("sequence_tuning"), readings.trials("sequence_tuning")
+    tuning, rows = importlib.import_module("sequence_tuning"), trials("sequence_tuning")
     monkeypatch.setattr(tuning, "run_all", lambda *_: rows)
     winners = {name: tuning.race(name, each) for name, each in tuning.candidates().items()}
     network = json.loads(tuning.least_exploration(winners.pop("network")))
@@ -60,29 +86,16 @@ def test_sequences_and_their_rivals_have_the_values_that_the_tuning_chose(monkey
 
 
 def test_the_timing_repeated_the_stored_runs():
-    runs = runs_frame(stored("printed") + stored("tuned") + stored("gamma"))
-    both = runs.merge(readings.trials("timing"), on=["instance", "variant", "seed"])
+    runs = runs_frame(stored("paper"))
+    both = runs.merge(trials("timing"), on=["instance", "algorithm", "seed"])
     assert len(both) == len(runs)
     assert (both.evaluations_to_target_x == both.evaluations_to_target_y).all()
-    timed = readings.timed_runs("printed", "tuned", "gamma")
-    assert list(timed.cpu_to_target) == list(both.cpu_to_target_y)
+    assert list(judging.timed_runs().cpu_to_target) == list(both.cpu_to_target_y)
 
 
-@pytest.mark.parametrize("contestant", ["default", "random"])
-def test_what_moved_ran_with_the_values_that_the_tuning_chose(contestant):
-    final = readings.trials("free_values").query("round == 6 and number > 0")
-    [chosen] = final.settings[final.contestant == contestant].unique()
-    idle = ("life_end", "patience")  # They act only on an unmasked activation.
-    acting = {name: value for name, value in json.loads(chosen).items() if name not in idle}
-    ran = definition("moved")["variants"][f"tuned_{contestant}"]["settings"]
-    assert Settings(**ran) == Settings(**acting) and Settings(**ran).activation != "unmasked"
-
-
-@pytest.mark.parametrize(
-    ("variant", "gaps"), [("sgma", (2, 2, 3)), ("printed", (5, 2, 3)), ("tuned", (6, 2, 4))]
-)
-def test_a_variant_takes_camas_place_and_meets_its_own_control(record, variant, gaps):
-    names = ("cama", "sgma", "random", "tuned_random", "printed", "tuned")
+@pytest.mark.parametrize(("variant", "gaps"), [("sgma", (2, 2, 3)), ("random", (3, 2, 3))])
+def test_a_variant_takes_camas_place(record, variant, gaps):
+    names = ("cama", "sgma", "random")
     runs = runs_frame(record("A-n32-k5", name, 1, gap) for gap, name in enumerate(names, 1))
-    judged = readings.in_place_of_cama(runs, variant).set_index("variant").gap.round(3)
-    assert judged.to_dict() == dict(zip(("cama", "sgma", "random"), gaps, strict=True))
+    judged = judging.in_place_of_cama(runs, variant).set_index("variant").gap.round(3)
+    assert judged.to_dict() == dict(zip(names, gaps, strict=True))

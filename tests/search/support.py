@@ -170,7 +170,7 @@ def uniformly(outcomes):
 
 
 class Script:
-    """Stands in for `activate`: notes each meme and answers with the next (gain, effort)."""
+    """Stands in for `activate`: notes each meme and answers with its next result."""
 
     def __init__(self, *answers):
         self.answers, self.memes, self.solutions = list(answers), [], []
@@ -179,4 +179,4 @@ class Script:
         self.memes.append(int(meme))
         self.solutions.append(solution)
         tally.evaluations += 1
-        return self.answers.pop(0) if self.answers else (0.0, 1)
+        return self.answers.pop(0) if self.answers else (0.0, 1, 0)

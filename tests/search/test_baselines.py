@@ -20,7 +20,7 @@ from tests.search.support import (
 @pytest.fixture
 def scripted(monkeypatch):
     def scripted(*gains):
-        monkeypatch.setattr(baselines, "activate", Script(*((gain, 1) for gain in gains)))
+        monkeypatch.setattr(baselines, "activate", Script(*((gain, 1, 1) for gain in gains)))
         return baselines.activate
 
     return scripted
@@ -65,7 +65,7 @@ def test_sgma_tries_both_memes_from_the_same_start_and_keeps_the_better(monkeypa
     def leave_a_mark(problem, solution, meme, rng, tally):
         tried.append((meme, solution.summary.slots, solution.summary.cost))
         solution.summary.cost = meme
-        return {7: 3.0, 11: gain}[meme], 1
+        return {7: 3.0, 11: gain}[meme], 1, 1
 
     monkeypatch.setattr(baselines, "activate", leave_a_mark)
     child, pool = sgma([0, 20, 0])
@@ -129,10 +129,11 @@ def test_cmma_goes_round_until_six_moves_fail(scripted, acceptance, depth, gains
     ],
 )
 def test_random_draws_distinct_memes_uniformly(mean, lengths):
-    network, rules, rng = new_network(MEMES, 1), pair_problem(random_length=mean).rules, new_rng(1)
+    rules, rng = pair_problem(random_length=mean).rules, new_rng(1)
+    network = new_network(np.ones((MEMES, MEMES)), rules)
 
     def memeplex():
-        memes = network.memeplex[: baselines.random_memeplex(network, rules, rng)].tolist()
+        memes = network.memes[: baselines.random_memeplex(network, rules, rng)].tolist()
         assert len(set(memes)) == len(memes)
         return memes
 

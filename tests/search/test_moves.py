@@ -152,14 +152,14 @@ def test_a_deep_meme_ends_in_a_local_optimum(kind, case, seed):
 
 def test_the_24_memes_have_their_move_acceptance_and_depth():
     instance, routes = random_case(3, 24)
-    twin, problem = Twin(instance), problem_of(instance, effort="moves", shallow_depth=1)
+    twin, problem = Twin(instance), problem_of(instance, shallow_depth=1)
     assert len(set(MEME_NAMES)) == MEMES == 24
     reached = {}
     for meme, name in enumerate(MEME_NAMES):
         solution = solution_of(problem, routes)
-        gain, effort = activate(problem, solution, meme, new_rng(1), new_tally(9))
+        gain, _, steps = activate(problem, solution, meme, new_rng(1), new_tally(9))
         assert gain == pytest.approx(twin.cost(routes) - check(instance, routes_of(twin, solution)))
-        reached[name] = gain, effort - 1
+        reached[name] = gain, steps
     for kind in (0, 1, 2, 4, 5):  # Routes this full cannot merge.
         best, _ = choose_move(problem, solution_of(problem, routes), kind, True, 1)
         assert reached[f"T{kind + 1} best shallow"] == (best.gain, 1)
@@ -173,10 +173,10 @@ def test_the_24_memes_have_their_move_acceptance_and_depth():
 )
 def test_depth_limits_the_accepted_moves(name, changes, moves):
     instance, routes = random_case(3, 24)
-    problem = problem_of(instance, effort="moves", **changes)
+    problem = problem_of(instance, **changes)
     meme = MEME_NAMES.index(f"T6 first {name}")
-    _, effort = activate(problem, solution_of(problem, routes), meme, new_rng(1), new_tally(9))
-    assert effort == moves + 1
+    *_, steps = activate(problem, solution_of(problem, routes), meme, new_rng(1), new_tally(9))
+    assert steps == moves
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,6 @@ def test_depth_limits_the_accepted_moves(name, changes, moves):
     [
         ({}, [24, 1], 2),
         ({"rescan": "all"}, [24, 24], 2),
-        ({"effort": "moves"}, [1, 1], 2),
         ({"counting": "offspring"}, [24, 1], 0),
     ],
 )
@@ -194,7 +193,7 @@ def test_what_two_failures_cost(changes, efforts, evaluations):
     problem, tally = problem_of(line, pruning="none", **changes), new_tally(9)
     solution = solution_of(problem, [[1, 2, 3, 4]])
     spent = [activate(problem, solution, 4 * REVERSE, new_rng(1), tally) for _ in efforts]
-    assert spent == [(0, effort) for effort in efforts]
+    assert spent == [(0, effort, 0) for effort in efforts]
     assert tally.evaluations == evaluations
 
 

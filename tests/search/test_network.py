@@ -14,17 +14,32 @@ from tests.search.support import Script, assert_frequencies, pair_problem, plain
 A, B, C = 0, 5, 22  # Memes of T1, T2 and T6.
 
 
-@pytest.fixture
-def network():
-    """Three live memes with w = 5, 3 and 2, in the memeplex A, B, C."""
-    network = equations.new_network(MEMES, 0, 4)
-    network.weights[np.ix_([A, B, C], [A, B, C])] = [[5, 1, 4], [2, 3, 6], [1, 1, 2]]
-    network.memeplex[:3] = A, B, C
-    return network
+PLAIN = {"gamma": 0.9, "alpha": 1, "beta": 1, "effort_unit": 1, "patience": 1, "weight_floor": 1e-9}
+LIVE = np.ix_([A, B, C], [A, B, C])
+
+
+def problem(**changes):
+    """Its typical leg is 1."""
+    return pair_problem(**PLAIN | changes)
 
 
 def rules(**changes):
-    return pair_problem(**changes).rules
+    return problem(**changes).rules
+
+
+def new_network(**changes):
+    """Three live memes with w = 5, 3 and 2, in the memeplex A, B, C."""
+    weights = np.zeros((MEMES, MEMES))
+    weights[LIVE] = [[5, 1, 4], [2, 3, 6], [1, 1, 2]]
+    network = equations.new_network(weights, rules(**changes))
+    for length, meme in enumerate((A, B, C)):
+        equations.add_member(network, length, meme)
+    return network
+
+
+@pytest.fixture
+def network():
+    return new_network()
 
 
 @pytest.mark.twin
@@ -48,19 +63,17 @@ def test_draws_follow_their_weights():
 
 
 @pytest.mark.parametrize(
-    ("length", "last", "failed", "expected"),
+    ("length", "last", "expected"),
     [
-        (3, A, [], {A: 0.5, B: 0.1, C: 0.4}),
-        (3, B, [], {A: 2 / 11, B: 3 / 11, C: 6 / 11}),
-        (2, B, [], {A: 0.4, B: 0.6}),
-        (3, A, [0], {B: 0.2, C: 0.8}),
-        (3, A, [0, 1, 5], {-1: 1}),
+        (3, A, {A: 0.5, B: 0.1, C: 0.4}),
+        (3, B, {A: 2 / 11, B: 3 / 11, C: 6 / 11}),
+        (2, B, {A: 0.4, B: 0.6}),
+        (3, 1, {-1: 1}),
     ],
 )
-def test_eq_2(network, length, last, failed, expected):
+def test_eq_2(network, length, last, expected):
     rng = new_rng(1)
     equations.begin_life(network, length)
-    network.failed_on[failed] = network.life.solution
     assert_frequencies(lambda: equations.draw_activation(network, last, rng), expected)
 
 
@@ -82,18 +95,25 @@ def test_eqs_3_and_4(network, changes, gain, expected):
 
 
 @pytest.mark.twin
-def test_eqs_5_and_6(network):
+def test_eq_5_rewards_the_pairs_as_activated_and_divides_by_the_members(network):
     weights = network.weights.copy()
-    weights[C, A], weights[A, B] = 1.5, 1.5  # 12 / (3 * 8) more
-    equations.credit_synergy(network, np.array([C, A, B]), equations.reward(12.0, 8) / 3)
+    weights[C, A] += 2 * 0.5  # 12 / (8 * 3), twice
+    weights[A, C] += 0.5
+    equations.begin_life(network, 3)
+    for meme in (C, A, A, C, A):  # A repeat is no pair.
+        equations.next_activation(network, rules(), meme, True, new_rng(1))
+    equations.credit_synergy(network, rules(), equations.reward(12.0, 8))
     assert network.weights == pytest.approx(weights)
+
+
+def test_eq_7():
+    network, rng = new_network(alpha=0), new_rng(1)
+    assert_frequencies(lambda: equations.select_seed(network, rng), {A: 0.5, B: 0.3, C: 0.2})
 
 
 @pytest.mark.parametrize(
     ("length", "changes", "expected"),
     [
-        (0, {}, {A: 0.5, B: 0.3, C: 0.2}),
-        (0, {"alpha": 0}, {A: 0.5, B: 0.3, C: 0.2}),
         (1, {}, {B: 3 / 11, C: 8 / 11}),
         (1, {"beta": 0}, {B: 0.6, C: 0.4}),
         (1, {"alpha": 0}, {B: 0.2, C: 0.8}),
@@ -101,38 +121,28 @@ def test_eqs_5_and_6(network):
         (2, {}, {C: 1}),
     ],
 )
-def test_eqs_7_and_8(network, length, changes, expected):
-    rng, chosen = new_rng(1), rules(**changes)
-    assert_frequencies(lambda: equations.select_meme(network, chosen, length, rng), expected)
+def test_eq_8(length, changes, expected):
+    network, rng = new_network(**changes), new_rng(1)
+    assert_frequencies(lambda: network.memes[equations.select_next(network, length, rng)], expected)
 
 
 @pytest.mark.twin
-@pytest.mark.parametrize(
-    ("scale", "length", "meme", "exponent"),
-    [
-        ("literal", 1, B, -2),
-        ("literal", 2, C, -2),
-        ("sum", 1, C, -0.3),
-        ("sum", 2, C, -0.2),
-        ("sum", 2, A, 0),
-    ],
-)
-def test_eq_9(network, scale, length, meme, exponent):
-    chance = equations.acceptance(network, rules(acceptance_scale=scale), length, meme)
-    assert chance == pytest.approx(math.exp(exponent))
+@pytest.mark.parametrize(("length", "meme", "exponent"), [(1, C, -3), (2, C, -2), (2, A, 0)])
+def test_eq_9(network, length, meme, exponent):
+    assert equations.acceptance(network, length, meme) == pytest.approx(math.exp(exponent))
 
 
 def test_algorithm_1_draws_each_memeplex_with_its_probability(network):
-    rng, chosen = new_rng(1), rules()
+    rng = new_rng(1)
 
     def beginning():
-        return tuple(network.memeplex[: min(2, equations.generate_memeplex(network, chosen, rng))])
+        return tuple(network.memes[: min(2, equations.generate_memeplex(network, rng))])
 
     pairs = {  # Eq. 7 x Eq. 8 x Eq. 9
-        (A, B): 0.5 * 3 / 11 * math.exp(-0.2),
-        (A, C): 0.5 * 8 / 11 * math.exp(-0.3),
+        (A, B): 0.5 * 3 / 11 * math.exp(-2),
+        (A, C): 0.5 * 8 / 11 * math.exp(-3),
         (B, A): 0.3 * 10 / 22,
-        (B, C): 0.3 * 12 / 22 * math.exp(-0.1),
+        (B, C): 0.3 * 12 / 22 * math.exp(-1),
         (C, A): 0.2 * 5 / 8,
         (C, B): 0.2 * 3 / 8,
     }
@@ -142,129 +152,73 @@ def test_algorithm_1_draws_each_memeplex_with_its_probability(network):
 
 @pytest.mark.twin
 def test_equal_weights_give_a_memeplex_of_all_the_memes():
-    network = equations.new_network(MEMES, 1)
-    assert equations.generate_memeplex(network, rules(), new_rng(1)) == MEMES
-    assert sorted(network.memeplex) == list(range(MEMES))
+    network = equations.new_network(np.ones((MEMES, MEMES)), rules())
+    assert equations.generate_memeplex(network, new_rng(1)) == MEMES
+    assert sorted(network.memes) == list(range(MEMES))
 
 
 @pytest.fixture
 def live(network, monkeypatch):
-    """A life cycle in which the memes give these (gain, effort) and then fail."""
+    """A life cycle in which the memes give these (gain, candidates, steps) and then fail."""
 
-    def live(*answers, seed=1, limit=99, **changes):
-        script = Script(*answers)
+    def live(*answers, seed=1, limit=9999, leg=1, **changes):
+        script, chosen = Script(*answers), problem(**changes)
+        chosen.rules.typical_leg = leg
         monkeypatch.setattr(routing, "activate", script)
-        arguments = pair_problem(**changes), None, network, 3, new_rng(seed), new_tally(limit)
-        count = plain(routing.life_cycle)(*arguments)
-        assert network.history[:count].tolist() == script.memes
+        plain(routing.life_cycle)(chosen, None, network, 3, new_rng(seed), new_tally(limit))
+        assert network.activated[: network.life.activations].tolist() == script.memes
         return script.memes
 
     return live
 
 
-def test_a_life_cycle_credits_each_activation_and_then_the_pairs(network, live):
-    assert live((8.0, 4), (0.0, 5), (1.0, 1), activation="in_order") == [A, B, C]
-    expected = [[6.5, 1.3, 4], [2, 2.7, 6.3], [1, 1, 2.8]]  # The pairs get 9 / (3 * 10).
-    assert network.weights[np.ix_([A, B, C], [A, B, C])] == pytest.approx(np.array(expected))
+def force_the_order_a_c_b(network):
+    network.weights[A, C] = network.weights[C, B] = network.weights[B, A] = 1e9
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_life_cycle_ends_when_every_move_has_failed_since_the_last_gain(live, seed):
-    memes = live((1.0, 1), (0.0, 1), (1.0, 1), seed=seed)
-    assert memes[0] == A
-    assert memes[2] != memes[1]
-    assert sorted(memes[3:]) == [A, B, C]
+@pytest.mark.parametrize(("leg", "unit"), [(1, 1), (2, 1), (1, 10)])
+def test_eq_4_divides_by_the_candidates_and_eq_6_by_the_steps(network, live, leg, unit):
+    force_the_order_a_c_b(network)
+    expected = network.weights.copy()
+    expected[A, A] = 4.5 + 8 / leg / (4 / unit)
+    expected[C, C] = 1.8
+    expected[B, B] = 2.7 + 1 / leg / (2 / unit)
+    expected[[A, C], [C, B]] += 9 / leg / (6 * 3)
+    answers = (8.0, 4, 5), (0.0, 5, 0), (1.0, 2, 1)
+    assert live(*answers, limit=3, leg=leg, effort_unit=unit) == [A, C, B]
+    assert network.weights == pytest.approx(expected, rel=0, abs=1e-6)
 
 
-def test_a_failure_rules_out_the_other_memes_of_that_move(network, live):
-    network.weights[:] = 1
-    network.memeplex[:3] = A, A + 3, C
-    assert live() == [A, C]
+def test_the_powers_of_eq_8_follow_the_weights(network, live):
+    exponents = {"alpha": 2, "beta": 0.5}
+    equations.update_powers(network, rules(**exponents))
+    before = network.powers.copy()
+    live(*[(8.0, 4, 1)] * 9, **exponents)
+    assert (network.powers != before).sum() > 3
+    expected = np.where(np.eye(MEMES), network.weights**2, network.weights**0.5)
+    assert network.powers == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_unmasked_a_failed_meme_may_repeat_until_there_are_as_many_failures_as_members(
-    network, live, seed
-):
+def test_a_failed_meme_may_repeat(network, live):
     network.weights[A, A] = 1e12
-    assert live((0.0, 1), (0.0, 1), (1.0, 1), seed=seed, activation="unmasked") == [A] * 6
+    assert live() == [A] * 3
 
 
-@pytest.mark.parametrize(
-    ("life_end", "patience", "activations"),
-    [("failures", 2, 8), ("failures", 0.5, 4), ("activations", 1, 3), ("activations", 1.5, 5)],
-)
-def test_patience_counts_failures_or_activations_for_each_member(
-    live, life_end, patience, activations
-):
-    rule = {"activation": "unmasked", "life_end": life_end, "patience": patience}
-    assert len(live((0.0, 1), (1.0, 1), **rule)) == activations
+@pytest.mark.parametrize(("patience", "activations"), [(2, 8), (0.5, 4)])
+def test_patience_counts_failures_in_a_row_for_each_member(live, patience, activations):
+    assert len(live((0.0, 1, 0), (1.0, 1, 1), patience=patience)) == activations
 
 
-@pytest.mark.parametrize(("divisor", "share"), [("rewarded", 3), ("members", 2)])
-def test_eq_5_divides_by_the_activations_or_by_the_members(network, live, divisor, share):
-    network.weights[A, C] = 1e9
-    rule = {"synergy_pairs": "activated", "synergy_divisor": divisor}
-    assert live((12.0, 1), limit=2, **rule) == [A, C]
-    assert network.weights[A, C] == 1e9 + share
-
-
-def test_the_unit_of_effort_scales_eq_4_and_not_eq_6(network, live):
-    live((8.0, 4), (0.0, 5), (1.0, 1), activation="in_order", effort_unit=10)
-    assert network.weights[A, [A, B]] == pytest.approx([4.5 + 20, 1.3])
-
-
-def test_mixed_effort_is_candidates_in_eq_4_and_moves_made_in_eq_6(network, monkeypatch):
-    def two_moves_among_forty_candidates(problem, solution, meme, rng, tally):
-        tally.moves_made += 2
-        return 8.0, 40
-
-    monkeypatch.setattr(routing, "activate", two_moves_among_forty_candidates)
-    problem, tally = pair_problem(activation="in_order", effort="mixed"), new_tally(9)
-    tally.moves_made = 100
-    plain(routing.life_cycle)(problem, None, network, 3, new_rng(1), tally)
-    assert network.weights[A, [A, B]] == pytest.approx([4.5 + 8 / 40, 1 + 24 / 6 / 3])
+def test_a_life_of_endless_gains_ends(live):
+    assert len(live(*[(1.0, 1, 1)] * 2000)) == equations.LONGEST_LIFE
 
 
 def test_the_next_meme_is_drawn_from_the_row_of_the_last(network, live):
-    network.weights[np.ix_([A, B, C], [A, B, C])] = np.roll(np.eye(3), -1, axis=1) * 1e12
-    assert live(*[(1.0, 1)] * 5, limit=5) == [A, C, B, A, C]
+    force_the_order_a_c_b(network)
+    assert live(*[(1.0, 1, 1)] * 5, limit=5) == [A, C, B, A, C]
 
 
-@pytest.mark.parametrize(
-    ("pairs", "credited"), [("chosen", [(A, B), (B, C)]), ("activated", [(A, C), (C, B)])]
-)
-def test_which_pairs_are_credited(network, live, pairs, credited):
-    network.weights[A, C] = network.weights[C, B] = 1e9
-    expected = network.weights.copy()
-    for pair in credited:
-        expected[pair] += 1  # 9 / (3 * 3)
-    assert live((9.0, 1), limit=3, synergy_pairs=pairs) == [A, C, B]
-    synergies = ~np.eye(MEMES, dtype=bool)
-    assert np.array_equal(network.weights[synergies], expected[synergies])
-
-
-@pytest.mark.twin
-def test_a_repeated_meme_gets_no_synergy_with_itself(network):
-    equations.credit_synergy(network, np.array([A, A, B]), 1.0)
-    assert (network.weights[A, A], network.weights[A, B]) == (5, 2)
-
-
-def test_the_random_control_learns_nothing(network, live):
+def test_the_random_control_learns_nothing_and_has_a_patience_of_its_own(network, live):
     before = network.weights.copy()
-    live((8.0, 4), algorithm="random")
+    assert len(live((8.0, 4, 1), algorithm="random", random_patience=2)) == 1 + 6
     assert np.array_equal(network.weights, before)
-
-
-@pytest.mark.twin
-def test_the_mend_gives_each_move_one_meme_in_proportion_to_its_weight():
-    network, rng = equations.new_network(MEMES, 1, 4), new_rng(1)
-    network.weights[A, A] = 97  # Eq. 9 would end most memeplexes after this meme.
-    chosen = rules(members="one_per_move")
-
-    def has_a():
-        memes = network.memeplex[: equations.generate_memeplex(network, chosen, rng)]
-        assert sorted(memes // 4) == list(range(6))
-        return A in memes
-
-    assert_frequencies(has_a, {True: 0.97, False: 0.03}, draws=300)

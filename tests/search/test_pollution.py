@@ -1,4 +1,4 @@
-"""Useless memes, the count of moves covered, and a frozen network."""
+"""Useless memes, the count of moves covered, and the controls."""
 
 import math
 
@@ -46,11 +46,13 @@ def test_a_memeplex_is_never_longer_than_the_pool():
     assert solve("random", random_length=1000).statistics["mean_memeplex_length"] <= MEMES
 
 
-def test_a_frozen_network_steers_and_does_not_change():
+@pytest.mark.parametrize("credits_memes", [False, True])
+def test_a_control_keeps_its_synergies(credits_memes):
     weights = np.full((MEMES, MEMES), 1e-9)
-    weights[0, 0] = 1
+    weights[0, 0] = 100
     driver.compile_kernels()
-    watch = Watch(Budget(evaluations=3000))
-    outcome = driver.run(cama.load("example"), "cama", 1, Settings(), watch, frozen=weights)
-    assert np.array_equal(outcome.network, weights)
-    assert outcome.statistics["mean_memeplex_length"] < 0.5 * MEMES
+    control, watch = driver.Control(weights, credits_memes), Watch(Budget(evaluations=100))
+    outcome = driver.run(cama.load("example"), "cama", 1, Settings(), watch, control)
+    changed = np.argwhere(outcome.network != weights).tolist()
+    assert changed == [[0, 0]] * credits_memes
+    assert outcome.statistics["mean_memeplex_length"] == pytest.approx(1, abs=0.1)

@@ -1,6 +1,5 @@
 """Whole runs of the five algorithms (Algorithm 2)."""
 
-import json
 from itertools import islice, permutations
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from cama.search.construction import building_orders
 from cama.search.loop import add_initial_solution, evolve
 from cama.search.routes import route_lists
 from cama.search.settings import ALGORITHMS
+from cama.study.store import read_runs
 from tests.search.support import (
     OTHER_CHOICES,
     Twin,
@@ -23,7 +23,7 @@ from tests.search.support import (
     random_case,
 )
 
-STORED = Path(__file__).parents[2] / "data" / "runs" / "example" / "example.jsonl"
+STORED = Path(__file__).parents[2] / "data" / "runs" / "example"
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
 
 
@@ -75,7 +75,7 @@ def test_degenerate_instances(algorithm, places, demand, cost):
 @each_algorithm
 def test_a_short_run_is_the_beginning_of_the_stored_one(algorithm):
     """So the kernels do the same as Python as they do compiled."""
-    runs = map(json.loads, STORED.read_text(encoding="utf-8").splitlines())
+    runs = read_runs(STORED)
     (trace,) = (run["trace"] for run in runs if (run["algorithm"], run["seed"]) == (algorithm, 1))
     stored = [
         point for point in zip(trace["evaluations"], trace["cost"], strict=True) if point[0] <= 200
@@ -106,16 +106,14 @@ def test_where_a_slice_ends_does_not_change_the_result(monkeypatch, algorithm, l
         *{"gamma": 0.5, "alpha": 0, "beta": 8, "initial_weight": 1e-9, "weight_floor": 1}.items(),
         *{"shallow_depth": 1, "deep_depth": 2, "neighbours": 0, "subroute_length": 0}.items(),
         *{"rank_decay": 0.01, "multimeme_innovation": 0, "sgma_innovation": 1}.items(),
-        ("random_length", 16),
+        *{"random_length": 16, "random_patience": 3, "patience": 3, "effort_unit": 100}.items(),
     ],
 )
 def test_each_setting_gives_a_valid_run_of_its_own(name, value):
     instance, _ = random_case(3, 60)
     algorithm = next((each for each in ALGORITHMS if name.startswith(each)), "cama")
-    # These two act only on the equations as printed.
-    others = {"reading": "printed"} if name in ("synergy_divisor", "life_end") else {}
     usual, changed = (
-        cama.solve(instance, algorithm, evaluations=2000, settings=others | settings)
+        cama.solve(instance, algorithm, evaluations=2000, settings=settings)
         for settings in ({}, {name: value})
     )
     assert changed.trace[-1].cost == pytest.approx(cama.check(instance, changed.routes))
@@ -157,16 +155,18 @@ def test_the_five_share_a_seeds_first_population_and_only_cama_has_a_network():
 @compiled_only
 def test_the_unit_of_distance_does_not_matter():
     example = cama.load("example")
-    small, large = (
+    small, large, metres = (
         cama.solve(
             Instance(coordinates=unit * example.coordinates, demands=example.demands, capacity=110),
             "cama",
             evaluations=3000,
         )
-        for unit in (1, 1024)
+        for unit in (1, 1024, 1000)
     )
     assert large.routes == small.routes
-    assert np.array_equal(large.network, 1024 * small.network)
+    assert np.array_equal(large.network, small.network)
+    assert metres.cost == pytest.approx(1000 * small.cost)
+    assert metres.network == pytest.approx(small.network)
 
 
 def breeding(costs=(2, 1), **rates):

@@ -1,13 +1,11 @@
 """Validation, and the manual's agreement with the code."""
 
 import importlib
-import json
 import math
 import re
 from dataclasses import fields
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from cama import CamaError
@@ -35,7 +33,7 @@ def test_text_from_a_command_line_becomes_numbers():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"gama": 0.5}, "unknown setting 'gama'; choose from reading, gamma, "),
+        ({"gama": 0.5}, "unknown setting 'gama'; choose from gamma, "),
         ({"gamma": 1}, "gamma must be a number from"),
         ({"gamma": 0}, "gamma must be a number from"),
         ({"population": 2.5}, "population must be a whole number from 2 to 1000, not 2.5"),
@@ -68,39 +66,3 @@ def test_the_functions_that_the_manual_names_exist(manual):
     assert ("network", "generate_memeplex") in named
     for module, name in named:
         assert hasattr(importlib.import_module(f"cama.search.{module}"), name), name
-
-
-def test_the_printed_reading_stands_for_four_settings_and_survives_storing():
-    printed = Settings.from_mapping({"reading": "printed", "gamma": 0.5})
-    changed = {name: v for name, v in vars(printed).items() if v != getattr(Settings(), name)}
-    assert changed == {
-        "reading": "printed",
-        "gamma": 0.5,
-        "activation": "unmasked",
-        "effort": "moves",
-        "synergy_pairs": "activated",
-        "acceptance_scale": "literal",
-    }
-    assert Settings.from_mapping(vars(printed)) == printed
-
-
-def test_a_setting_that_contradicts_the_printed_reading_is_refused():
-    with pytest.raises(CamaError, match="reading=printed means effort=moves, not 'candidates'"):
-        Settings.from_mapping({"reading": "printed", "effort": "candidates"})
-
-
-def test_the_tuned_reading_is_the_challenger_that_the_tuning_chose():
-    trials = pd.read_csv(ROOT / "data/trials/free_values.csv.gz")
-    [chosen] = trials.query(
-        "contestant == 'printed' and round == 6 and number > 0"
-    ).settings.unique()
-    tuned = Settings.from_mapping({"reading": "tuned"})
-    assert tuned == Settings(reading="tuned", **json.loads(chosen))
-    assert Settings.from_mapping(vars(tuned)) == tuned
-
-
-def test_the_tuned_reading_keeps_the_papers_words_and_lets_its_free_values_change():
-    changed = Settings.from_mapping({"reading": "tuned", "gamma": "0.9", "patience": 1})
-    assert (changed.gamma, changed.patience, changed.beta) == (0.9, 1, 0.2)
-    with pytest.raises(CamaError, match="reading=tuned means effort=mixed, not 'moves'"):
-        Settings.from_mapping({"reading": "tuned", "effort": "moves"})

@@ -9,7 +9,7 @@ from cama.problem.errors import CamaError
 from cama.study import code
 from cama.study.definition import define_study
 from cama.study.execute import execute
-from cama.study.plan import code_warnings, jobs_to_do, plan_study
+from cama.study.plan import jobs_to_do, plan_study
 
 LINE = """TYPE: CVRP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nCAPACITY: 5\nDISTANCE: 50
 NODE_COORD_SECTION\n1 0 0\n2 3 0\n3 7 0\nDEMAND_SECTION\n1 0\n2 1\n3 1\nDEPOT_SECTION\n1\n-1\n"""
@@ -76,12 +76,11 @@ def test_an_edited_instance_is_refused(define, stored, tmp_path):
         remaining(define(), stored)
 
 
-def test_runs_from_before_a_setting_existed_count_as_having_its_default(define, stored):
+def test_a_missing_setting_is_never_taken_for_todays_default(define, stored):
     for run in stored:
         run["settings"] = {key: value for key, value in run["settings"].items() if key != "elites"}
-    assert remaining(define(), stored) == []
-    with pytest.raises(CamaError, match="elites = 2"):
-        remaining(define(settings={"elites": 1}), stored)
+    with pytest.raises(CamaError, match="elites = None"):
+        remaining(define(), stored)
 
 
 def test_two_instances_cannot_share_a_file_of_runs(define, tmp_path):
@@ -106,18 +105,13 @@ def test_an_interrupted_run_gives_no_record(define, monkeypatch):
         execute(plan.jobs[0], plan.instances["line"])
 
 
-def test_runs_of_other_search_code_are_warned_of(tmp_path):
-    study = define_study(
-        {"instances": ["example"], "algorithms": ["cama"], "seeds": 1, "output": str(tmp_path)}
-    )
-
-    def warnings(*codes, variant="cama"):
-        provenances = [{"search_code": code} if code else {} for code in codes]
-        return code_warnings(study, [{"variant": variant, "provenance": p} for p in provenances])
-
-    assert warnings(code.search_code("cama")) == warnings("other", variant="gone") == []
-    changed, unknown = warnings("other", "another", None, code.search_code("cama"))
-    assert "has changed since 2 of" in changed and unknown.startswith("1 of the stored runs do not")
+@pytest.mark.parametrize("made_by", ["62d8f560a30b", None])
+def test_runs_of_other_search_code_are_not_resumed(define, stored, made_by):
+    [run] = (run for run in stored if run["variant"] == "a")
+    run["provenance"] = run["provenance"] | {"search_code": made_by, "versions": {"cama": "0.2.0"}}
+    with pytest.raises(CamaError, match=r"runs of a that other search code made \(in cama 0.2.0"):
+        remaining(define(seeds=2), stored)
+    assert remaining(define(variants={"c": {"algorithm": "cama"}}), stored) == [("line", "c", 1)]
 
 
 def test_an_edit_changes_the_code_of_its_own_algorithms_only(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+import cama
 from cama import load
 from cama.problem.catalogue import DATA
 from cama.problem.errors import CamaError
@@ -9,11 +10,12 @@ from cama.search.settings import ALGORITHMS
 from cama.study import verify as verifying
 from cama.study.definition import define_study
 from cama.study.execute import execute
-from cama.study.plan import plan_study
+from cama.study.plan import jobs_to_do, plan_study
 from cama.study.store import append_run, read_runs, run_key
 from cama.study.verify import replay, sample
 
 RUNS = Path(__file__).parents[2] / "data" / "runs"
+RELEASED = Path(__file__).parent / "released" / "0.2.0"
 
 
 @pytest.fixture
@@ -105,20 +107,15 @@ def test_the_published_runs_of_the_paper_replay_exactly(
     assert_replays(paper_runs, (instance, algorithm, 1))
 
 
-@pytest.mark.parametrize(
-    ("study", "variant", "seed"),
-    [
-        ("printed", "printed", 1),
-        ("tuned", "tuned", 1),
-        ("moved", "tuned_default", 1),
-        ("gamma", "gamma=0.01", 1),
-        ("learning", "mended", 31),
-        ("pollution", "half expensive/cama", 1),
-        ("pollution", "most cheap/long_random", 1),
-    ],
-)
-def test_the_published_runs_on_learning_replay_exactly(benchmarks, study, variant, seed):
-    assert_replays(read_runs(RUNS / study), ("E-n76-k10", variant, seed))
+def test_the_runs_of_an_earlier_release_open_and_recompute_but_do_not_pass_for_todays(capsys):
+    assert verifying.verify([RELEASED]) == 0
+    said = capsys.readouterr().out
+    assert "10 solutions recomputed, 0 replayed" in said and "10 of the runs cannot be" in said
+    assert set(cama.read_runs(RELEASED).settings.str["acceptance_scale"]) == {"sum"}
+    table = {"instances": ["example"], "algorithms": ["cama"], "seeds": 3, "output": "."}
+    study = define_study(table, RELEASED)
+    with pytest.raises(CamaError, match="other search code made"):
+        jobs_to_do(study, plan_study(study), read_runs(RELEASED))
 
 
 @pytest.mark.parametrize("made_by", [{"search_code": "0" * 12}, {}])
@@ -133,4 +130,4 @@ def test_runs_of_another_plus_are_recomputed_and_not_replayed(tmp_path, verify, 
     status, output = verify([current, older, wrong])
     assert status == 1 and "not the stored" in output
     assert "3 solutions recomputed, 1 replayed, 0 runs without a solution, 1 faults" in output
-    assert "1 of the runs cannot be replayed: another version of plus made them" in output
+    assert "1 of the runs cannot be replayed: another version made them" in output
