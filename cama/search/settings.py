@@ -14,12 +14,12 @@ PRUNE_NONE, PRUNE_EXCHANGE, PRUNE_ALL = range(3)  # each level prunes what the o
 class NetworkSettings(ValidatedSettings):
     """What the paper leaves open in Eqs. 2-9. data/studies/tuning.py chooses the values."""
 
-    gamma: float = number(0.94, 1e-6, 1 - 1e-6)
-    alpha: float = number(0.3, 0, 8)
-    beta: float = number(0.2, 0, 8)
-    initial_weight: float = number(0.0007, 1e-9, 1e6)
-    weight_floor: float = number(1e-7, 1e-12, 1)
-    patience: float = number(0.33, 0.01, 100)  # failures in a row that end a life, for each member
+    gamma: float = number(0.71, 1e-6, 1 - 1e-6)
+    alpha: float = number(1.1, 0, 8)
+    beta: float = number(1.9, 0, 8)
+    initial_weight: float = number(0.0013, 1e-9, 1e6)
+    weight_floor: float = number(5.6e-8, 1e-12, 1)
+    patience: float = number(0.45, 0.01, 100)  # failures in a row that end a life, for each member
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Settings(NetworkSettings):
     elites: int = number(2, 0, 1000)
 
     # The network's memes.
-    effort_unit: float = number(0.003, 1e-6, 1e6)  # candidate moves that make one unit of ΔT
+    effort_unit: float = number(0.4, 1e-6, 1e6)  # candidate moves that make one unit of ΔT
     useless_memes: int = number(0, 0, 1000)
     useless_effort: int = number(0, 0, 1000)  # customers for which a useless meme prices a move
 
@@ -58,8 +58,8 @@ class Settings(NetworkSettings):
     sgma_memory: float = number(0.9, 0, 1 - 1e-6)
     cmma_acceptance: str = choice("first", "best")
     cmma_depth: str = choice("shallow", "deep")
-    random_length: float = number(7.5, 1, 1000)
-    random_patience: float = number(1.0, 0.01, 100)
+    random_length: float = number(360.0, 1, 1000)  # so long that it always holds the whole pool
+    random_patience: float = number(0.1, 0.01, 100)
 
     def __post_init__(self) -> None:
         super().__post_init__()
