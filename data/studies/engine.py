@@ -8,7 +8,8 @@ Every run measures the time to a gap of 5%, and counts with its whole length if 
 there. Under three changes the runs go on to 300,000 evaluations, for their final gap. Two of those
 were suggested by 20 runs each on the paper's instances. The third, `count_children`, changes only
 when a run ends. Its runs are up to ten times as long, so it has four seeds. They give an interval
-of about +-0.25 points, where CAMA's lead over SGMA and MultiMeme is about 0.6.
+of about +-0.25 points, where CAMA's lead over SGMA and MultiMeme is about 0.6. So has
+`no_shortcuts`, which took seconds and not milliseconds to 5% in a trial of one run on Golden_18.
 
 There is no rule, and no value is chosen from these runs. Name changes as arguments to run only
 those. All but `count_children` need an idle machine.
@@ -39,6 +40,7 @@ CHANGES: dict[str, dict[str, int | str]] = {
     "count_children": {"counting": "offspring"},
 }
 WHOLE_RUNS = ("weak_search", "random_start", "count_children")  # and `none`, in the paper's study
+SLOW = ("no_shortcuts", "count_children")
 TARGET = 1.05  # times the best-known cost
 
 
@@ -60,7 +62,7 @@ def trial(change: str, seed: int, instance: str, algorithm: str) -> Row:
 
 def designs(change: str) -> Iterator[Row]:
     order = random.Random(1)
-    for seed in range(1, 5 if change == "count_children" else 11):
+    for seed in range(1, 5 if change in SLOW else 11):
         for instance in INSTANCES:
             for algorithm in order.sample(ALGORITHMS, len(ALGORITHMS)):
                 yield {"change": change, "seed": seed, "instance": instance, "algorithm": algorithm}
