@@ -55,4 +55,5 @@ def test_a_control_keeps_its_synergies(credits_memes):
     outcome = driver.run(cama.load("example"), "cama", 1, Settings(), watch, control)
     changed = np.argwhere(outcome.network != weights).tolist()
     assert changed == [[0, 0]] * credits_memes
-    assert outcome.statistics["mean_memeplex_length"] == pytest.approx(1, abs=0.1)
+    is_alone = outcome.statistics["mean_memeplex_length"] == pytest.approx(1, abs=0.1)
+    assert is_alone != credits_memes  # With credit, the heavy meme's weight fades.
