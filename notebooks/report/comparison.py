@@ -82,10 +82,10 @@ def _blocks(runs: pd.DataFrame) -> Iterator[tuple[str, dict[str, Case]]]:
 
 
 def _fairest(baselines: Mapping[str, pd.DataFrame], budget: int) -> str | None:
-    """The first baseline that has the rerun's budget, or failing that the published one."""
+    """The first baseline that has the rerun's budget."""
     present = [name for name, runs in baselines.items() if len(runs)]
     alike = [name for name in present if baselines[name].budget.iloc[0] == budget]
-    return next(iter(alike or present), None)
+    return next(iter(alike), None)
 
 
 def _case(against: str, rerun: pd.DataFrame, baseline: pd.DataFrame) -> Case:
@@ -129,24 +129,20 @@ def _row(cases: Sequence[Case]) -> dict[str, Any]:
     return row
 
 
-def explanation(table: pd.DataFrame, new: Sequence[Record], published: Sequence[Record]) -> str:
+def explanation(table: pd.DataFrame) -> str:
     used = [name for name in MEANINGS if table.against.str.contains(name).any()]
     if not used:
         return (
-            "Nothing is published for these runs and no setting was changed, so they stand alone. "
-            "After an edit to the search code, the same rerun is compared with this one."
+            "Nothing is published for these instances at this budget, and no setting was changed, "
+            "so they stand alone. After an edit to the search code, the same rerun is compared "
+            "with this one."
         )
     sources = "".join(f"- **{name}**: {MEANINGS[name]}.\n" for name in used)
-    text = (
-        f"The **rerun** stands beside:\n\n{sources}\nBrackets hold Student's 95% interval of the "
-        "difference of two means. Where nothing changed, about one in twenty excludes zero by "
-        "chance. With few runs it is too narrow if the change also makes the runs vary more."
+    return (
+        f"The **rerun** stands beside:\n\n{sources}\nBrackets hold the 95% interval of the "
+        "difference of two means. Where those are equal, up to one in twenty excludes zero by "
+        "chance. More do with few runs, if the change also makes the runs vary more."
     )
-    if "published" in used and {_budget(run) for run in new} - {_budget(published[0])}:
-        text += (
-            f" **The budgets differ:** a published run had {_budget(published[0]):,} evaluations."
-        )
-    return text
 
 
 def unequal_terms(new: Sequence[Record]) -> str:

@@ -12,38 +12,35 @@ from scipy import stats
 from report.statistics import LEVEL, Estimate
 
 POWER = 0.8  # A change counts as visible if its interval excludes zero this often.
+Term = tuple[float, int]  # the variance of a mean, and its degrees of freedom
 
 
 class Contrast(NamedTuple):
     """New runs against a baseline's, on one instance."""
 
     difference: float
-    squares: float  # the sum of the squared deviations from each sample's mean
+    variance: float
     runs: int
-    baseline_runs: int  # 0 if the differences were taken seed by seed
-
-    @property
-    def freedom(self) -> int:
-        return self.runs - 1 + max(self.baseline_runs - 1, 0)
+    baseline_variance: float = 0
+    baseline_runs: int = 0  # 0 if the differences were taken seed by seed
 
 
 def independent(values: ArrayLike, baseline: ArrayLike) -> Contrast:
-    """The two samples share one estimate of their spread, as they do if nothing changed.
-
-    Welch's interval trusts each sample's own spread, and three runs often agree by chance.
-    """
     a, b = np.asarray(values, float), np.asarray(baseline, float)
-    squares = a.var() * a.size + b.var() * b.size
-    return Contrast(round(a.mean() - b.mean(), 9), round(squares, 18), a.size, b.size)
+    return Contrast(round(a.mean() - b.mean(), 9), _variance(a), a.size, _variance(b), b.size)
 
 
 def paired(differences: ArrayLike) -> Contrast:
     x = np.asarray(differences, float).round(9)
-    return Contrast(x.mean(), x.var() * x.size, x.size, 0)
+    return Contrast(x.mean(), _variance(x), x.size)
+
+
+def _variance(sample: np.ndarray) -> float:
+    return round(sample.var(ddof=1), 18) if sample.size > 1 else 0.0
 
 
 def estimate(contrasts: Sequence[Contrast]) -> Estimate:
-    """The mean difference over these instances, with Student's 95% interval."""
+    """The mean difference over these instances, with its 95% interval."""
     difference = float(np.mean([each.difference for each in contrasts]))
     margin = _margin(contrasts, [1 - LEVEL / 2])
     return Estimate(difference, difference - margin, difference + margin)
@@ -57,10 +54,9 @@ def runs_to_see(change: float, contrasts: Sequence[Contrast]) -> int:
     """The runs an instance that make this change visible, if the baseline has at least as many."""
 
     def with_runs(each: Contrast, runs: int) -> Contrast:
-        more = each._replace(
-            runs=runs, baseline_runs=each.baseline_runs and max(each.baseline_runs, runs)
-        )
-        return more._replace(squares=each.squares / each.freedom * more.freedom)
+        baseline_runs = each.baseline_runs and max(each.baseline_runs, runs)
+        variance = each.variance if each.runs > 1 else each.baseline_variance
+        return each._replace(variance=variance, runs=runs, baseline_runs=baseline_runs)
 
     return next(
         n for n in count(2) if visible_change([with_runs(c, n) for c in contrasts]) <= change
@@ -68,15 +64,35 @@ def runs_to_see(change: float, contrasts: Sequence[Contrast]) -> int:
 
 
 def _margin(contrasts: Sequence[Contrast], quantiles: Sequence[float]) -> float:
-    """The standard error times these quantiles of t, with Satterthwaite's degrees of freedom."""
-    _, squares, runs, baseline_runs = np.array(contrasts, float).T
-    freedom = np.array([each.freedom for each in contrasts])
-    if not freedom.all():
+    """The wider of two. Student's is too narrow if a change makes a few runs vary more, and
+    Welch's if they agree by chance.
+    """
+    if any(max(each.runs, each.baseline_runs) < 2 for each in contrasts):
         return math.nan
-    variances = squares / freedom * (1 / runs + 1 / np.where(baseline_runs, baseline_runs, np.inf))
+    student = [_pooled(each) for each in contrasts]
+    welch = [term for each in contrasts for term in _separate(each)]
+    return max(_satterthwaite(terms, quantiles) for terms in (student, welch)) / len(contrasts)
+
+
+def _pooled(each: Contrast) -> Term:
+    if not each.baseline_runs:
+        return each.variance / each.runs, each.runs - 1
+    freedom = each.runs + each.baseline_runs - 2
+    squares = each.variance * (each.runs - 1) + each.baseline_variance * (each.baseline_runs - 1)
+    return squares / freedom * (1 / each.runs + 1 / each.baseline_runs), freedom
+
+
+def _separate(each: Contrast) -> list[Term]:
+    if min(each.runs, each.baseline_runs) < 2:  # One run has no spread of its own.
+        return [_pooled(each)]
+    samples = (each.variance, each.runs), (each.baseline_variance, each.baseline_runs)
+    return [(variance / runs, runs - 1) for variance, runs in samples]
+
+
+def _satterthwaite(terms: Sequence[Term], quantiles: Sequence[float]) -> float:
+    """The standard error of a sum, times these quantiles of t."""
+    variances, freedom = np.array(terms).T
     if not variances.any():
         return 0.0
     overall = variances.sum() ** 2 / (variances**2 / freedom).sum()
-    return float(
-        stats.t.ppf(quantiles, overall).sum() * math.sqrt(variances.sum()) / len(contrasts)
-    )
+    return float(stats.t.ppf(quantiles, overall).sum() * math.sqrt(variances.sum()))

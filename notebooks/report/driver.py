@@ -17,8 +17,8 @@ from nbformat import NotebookNode
 from cama.problem.errors import CamaError
 from report import article_pdf, check, execution, flat_runs
 from report.experiment import ANALYSIS, Experiment
-from report.outputs import FIGURES
-from report.parameters import RERUNS, assignments, typed, warn, warn_of_repeats
+from report.outputs import FIGURES, plain
+from report.parameters import RERUNS, assignments, refuse_repeats, typed, warn
 from report.published import ROOT
 
 NOTEBOOKS = ROOT / "notebooks"
@@ -115,7 +115,7 @@ def rerun(name: str, given: Mapping[str, Any]) -> Path:
     nbformat.write(notebook, folder / path.name)
     for cell in execution.tagged(notebook, "comparison"):
         texts = [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
-        print(*(t.replace("**", "") for t in texts if t and not t.startswith("|")), sep="\n\n")
+        print(*(plain(text) for text in texts if text and not text.startswith("|")), sep="\n\n")
     return folder
 
 
@@ -208,8 +208,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif options.command == "check":
             check_figures(options.notebooks)
         else:
+            refuse_repeats(name for name, _ in options.parameter)
             given = {name: typed(value) for name, value in options.parameter}
-            warn_of_repeats((name for name, _ in options.parameter), given)
             folder = rerun(options.notebook, given)
             print(f"\nThe executed notebook and its files are in {os.path.relpath(folder)}")
     except (CamaError, OSError) as error:

@@ -143,9 +143,7 @@ class Experiment:
             table = pd.concat(tables, ignore_index=True)
             if not place:
                 new = [run for trial in self._trials for run in trial.records]
-                published = self._trials[0].baselines.get("published", [])
-                text = comparison.explanation(table, new, published)
-                display(Markdown(text + comparison.unequal_terms(new)))
+                display(Markdown(comparison.explanation(table) + comparison.unequal_terms(new)))
             display(
                 Markdown(
                     comparison.summary(table, title, swept) + comparison.caution(table, column)

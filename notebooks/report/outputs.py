@@ -26,6 +26,8 @@ from report.style import DPI, journal_style
 FIGURES = ROOT / "figures"
 SHOWN_DPI = 110
 STAGING = "CAMA_STAGING"  # The driver sets this variable for the kernels that it starts.
+# An underscore inside a word, as in Golden_1, and the brackets of an interval are no markup.
+_MARKUP = re.compile(r"[\\|*`$<&~]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[])")
 
 
 def staging_folder() -> Path | None:
@@ -114,8 +116,13 @@ def folded(table: pd.DataFrame, caption: str) -> HTML:
 
 
 def escape(text: object) -> str:
-    """Keep a name such as <b> or $x$ literal in Markdown."""
-    return re.sub(r"([\\|*`$])", r"\\\1", str(text)).replace("<", "&lt;")
+    """Keep a name such as <b>, $x$, _a_ or [a](b) literal in Markdown."""
+    return _MARKUP.sub(lambda found: "\\" + found[0], str(text))
+
+
+def plain(markdown: str) -> str:
+    """For a terminal: without bold type, and with the names that `escape` was given."""
+    return re.sub(r"\\(\W|_)|\*\*", r"\1", markdown)
 
 
 def _tabulate(shown: pd.DataFrame, layout: str) -> str:

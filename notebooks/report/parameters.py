@@ -46,7 +46,7 @@ def read(variables: Mapping[str, Any], known: Sequence[str]) -> dict[str, Any]:
         cells = [history[own[-1]], *injected[-1:]]
         given = assignments("\n".join(cells), variables)
         for cell in cells:
-            warn_of_repeats(assigned_names(cell), given)
+            refuse_repeats(name for name in assigned_names(cell) if name in given)
     elif "__builtins__" in variables:  # nbval and scripts keep no history, and run each cell once.
         given = {name: variables[name] for name in known if name in variables}
     else:
@@ -78,12 +78,11 @@ def refuse_unknown(names: Iterable[str], known: Sequence[str]) -> None:
             raise CamaError(f"unknown parameter {name!r}; {hint}")
 
 
-def warn_of_repeats(names: Iterable[str], given: Mapping[str, Any]) -> None:
+def refuse_repeats(names: Iterable[str]) -> None:
     for name, times in Counter(names).items():
-        if times > 1 and name in given:
-            warn(
-                f"{name} is given {times} times, and only the last counts: {given[name]}. "
-                "To try several values, separate them with commas"
+        if times > 1:
+            raise CamaError(
+                f"{name} is given {times} times; to try several values, separate them with commas"
             )
 
 

@@ -206,9 +206,7 @@ def _digest(text: str) -> str:
 
 
 def _code(algorithms: Sequence[str]) -> str:
-    from cama.study.code import search_code
-
-    return _digest(" ".join(sorted({search_code(name) for name in algorithms})))
+    return _digest(" ".join(sorted({reuse.run_code(name) for name in algorithms})))
 
 
 def _home(algorithms: Sequence[str]) -> Path:

@@ -3,6 +3,7 @@
 As a command, this replays stored runs and then records that today's search code gives them.
 """
 
+import hashlib
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
@@ -18,6 +19,7 @@ from report.published import ROOT
 
 STUDIES = ROOT / "data" / "runs"
 REPLAYED_CODE = ROOT / "data" / "replayed_code.txt"
+SHARED_CODE = ("problem/*.py", "engine/*.py", "solver.py")
 COPIED_FROM = "copied_from"  # in the provenance of a run that a rerun took from a study
 
 # Whom a setting acts on. One that is not named here acts on all five.
@@ -49,10 +51,17 @@ def behaviour(algorithm: str, settings: Mapping[str, Any]) -> tuple[Any, ...]:
     return algorithm, *sorted(acting)
 
 
+def run_code(algorithm: str) -> str:
+    """A hash of the algorithm's own code, and of that which hands it distances and a budget."""
+    shared = (path for pattern in SHARED_CODE for path in sorted(code.PACKAGE.glob(pattern)))
+    texts = [code.search_code(algorithm), *(path.read_text(encoding="utf-8") for path in shared)]
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
+
+
 def code_replays() -> bool:
     """Whether the search code is that which last replayed the stored runs."""
     recorded = REPLAYED_CODE.read_text().strip() if REPLAYED_CODE.exists() else None
-    return recorded == code.search_code("cama")
+    return recorded == run_code("cama")
 
 
 def copies(jobs: Sequence[Job], instances: Mapping[str, Instance]) -> list[Record]:
@@ -107,7 +116,7 @@ def record_code() -> int:
                 f"{study}: {describe(run_key(run))}: the replay differs in "
                 f"{', '.join(differences)}, so this code does not give the stored runs"
             )
-    REPLAYED_CODE.write_text(f"{code.search_code('cama')}\n")
+    REPLAYED_CODE.write_text(f"{run_code('cama')}\n")
     return len(quickest)
 
 

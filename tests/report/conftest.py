@@ -84,7 +84,7 @@ def record():
             "seed": seed,
             "cost": cost,
             "best_known": best_known,
-            "settings": {"gamma": 0.9, "neighbours": 20} | (settings or {}),
+            "settings": {"neighbours": 20} | (settings or {}),
             "budget": {"evaluations": 300_000},
             "evaluations": 300_000,
             "cpu_seconds": 2.0,

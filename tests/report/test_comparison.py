@@ -29,19 +29,30 @@ def gaps(stored):
     return {name: np.sort(own) for name, own in by_instance if own.nunique() > 1}
 
 
-def resampled(gaps, runs, instances, rng):
+def resampled(gaps, runs, instances, spread, rng):
     """Contrasts whose true difference is zero, since both sides come from the same runs."""
+    samples = (gaps[name] for name in rng.choice(sorted(gaps), instances, replace=False))
+    centred = (sample - sample.mean() for sample in samples)
     return [
-        contrast.independent(rng.choice(gaps[name], runs), rng.choice(gaps[name], 30))
-        for name in rng.choice(sorted(gaps), instances, replace=False)
+        contrast.independent(spread * rng.choice(sample, runs), rng.choice(sample, 30))
+        for sample in centred
     ]
 
 
-@pytest.mark.parametrize(("runs", "instances"), [(1, 1), (3, 1), (10, 1), (30, 1), (3, 10)])
-def test_the_interval_excludes_a_true_zero_one_time_in_twenty(runs, instances, gaps):
+def false_alarms(gaps, runs, instances=1, spread=1):
     rng = np.random.default_rng(1)
-    estimates = [contrast.estimate(resampled(gaps, runs, instances, rng)) for _ in range(DRAWS)]
-    assert 0.035 < np.mean([each.low > 0 or each.high < 0 for each in estimates]) < 0.07
+    draws = (resampled(gaps, runs, instances, spread, rng) for _ in range(DRAWS))
+    return np.mean([each.low > 0 or each.high < 0 for each in map(contrast.estimate, draws)])
+
+
+@pytest.mark.parametrize(("runs", "instances"), [(1, 1), (3, 1), (10, 1), (30, 1), (3, 10)])
+def test_the_interval_excludes_a_true_zero_up_to_one_time_in_twenty(runs, instances, gaps):
+    assert 0.01 < false_alarms(gaps, runs, instances) < 0.07
+
+
+@pytest.mark.parametrize(("runs", "most"), [(3, 1 / 6), (10, 1 / 10)])
+def test_and_not_much_more_often_if_a_change_doubles_the_spread(runs, most, gaps):
+    assert false_alarms(gaps, runs, spread=2) < most
 
 
 @pytest.mark.parametrize("factor", [2, 1, 0.5])
@@ -78,6 +89,17 @@ def test_a_change_is_held_against_all_seeds_of_a_baseline_with_the_same_budget()
     assert f"With 3 runs against 5, a change of {a.visible:.1f} would show" in text
     assert f"half that takes about {a.runs_for_half} runs on each side" in text
     assert "**lower**" in comparison.summary(table.assign(high=-0.1), "Gap")
+
+
+def test_welchs_interval_counts_where_it_is_the_wider():
+    new, baseline = [0, 5, 13], [4, 5, 6, 5, 4, 6]
+    expected = stats.ttest_ind(new, baseline, equal_var=False).confidence_interval()
+    assert contrast.estimate([contrast.independent(new, baseline)])[1:] == pytest.approx(expected)
+
+
+def test_runs_of_another_budget_are_no_baseline():
+    runs = frame({("published", 300, "cama", "a"): [1, 2], ("rerun", 9, "cama", "a"): [7, 8]})
+    assert comparison.differences(runs, "gap").difference.isna().all()
 
 
 def test_some_of_the_baselines_own_runs_are_no_change():

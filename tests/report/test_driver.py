@@ -69,10 +69,9 @@ def executed(monkeypatch, tmp_path):
     return calls
 
 
-def test_a_repeated_parameter_gets_a_warning(executed, capsys):
-    assert driver.main("rerun fig06 -p gamma 0.1 -p runs 2 -p gamma 0.5".split()) == 0
-    (line,) = capsys.readouterr().err.splitlines()
-    assert line.startswith("warning: gamma is given 2 times") and executed[0][1]["gamma"] == 0.5
+def test_a_repeated_parameter_is_refused(executed, capsys):
+    assert driver.main("rerun fig06 -p gamma 0.1 -p runs 2 -p gamma 0.5".split()) == 1
+    assert capsys.readouterr().err.startswith("error: gamma is given 2 times") and not executed
 
 
 def test_a_rerun_with_no_changes_copies_nothing(executed):

@@ -30,7 +30,7 @@ def test_without_a_best_known_cost_the_lowest_found_is_used_and_named(record):
     assert list(runs.success) == [True, False]
     text = prose.basis(runs).data
     assert "**2 runs**" in text
-    assert "&lt;b> has no best-known cost, so its gaps are measured against 100.00" in text
+    assert r"\<b> has no best-known cost, so its gaps are measured against 100.00" in text
 
 
 def test_a_failed_run_counts_in_full_and_an_absent_algorithm_stays_missing(record):

@@ -138,3 +138,14 @@ def test_fig06_keeps_its_stored_picture_without_the_benchmark(run_notebook, tmp_
     picture = (published.ROOT / "figures" / "fig06_routes.png").read_bytes()
     assert run_notebook("fig06")["picture"].data == picture
     assert (tmp_path / "fig06_routes.png").read_bytes() == picture
+
+
+def test_an_edit_on_the_one_page_is_compared_by_itself(run_cells):
+    notebook = execution.read(NOTEBOOKS / "one_page.ipynb")
+    cells = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    edited = [cell.replace("        parts.mutate(child)", "        pass") for cell in cells]
+    small = {"runs": 3, "evaluations": 1500}
+    assert "the same runs** as CAMA" in run_cells(cells, **small)["lines"][0]
+    page, *others = run_cells(edited, **small)["lines"]
+    assert page.startswith("- *This page* ends") and "** CAMA:" in page
+    assert all("** this page:" in line for line in others)

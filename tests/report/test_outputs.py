@@ -1,9 +1,11 @@
+import html
 import math
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from markdown_it import MarkdownIt
 from matplotlib.collections import LineCollection
 
 from report import measures, outputs, paper_plots, plots
@@ -34,7 +36,7 @@ def test_missing_series_are_named_once_and_a_successor_is_hatched():
     )
     figure = paper_plots.literature(plots.split_panels(gaps, [1], "Gap"))
     assert legend(figure) == ["CAMA", "BR (Tarantilis and Kiranoudis)", "Later record-to-record*"]
-    missing, successor, _ = figure.get_supxlabel().splitlines()
+    missing, successor = figure.get_supxlabel().splitlines()
     assert missing == "No published cost found: BR on Pb9 to Pb11; RTR (Golden et al.)."
     assert successor.startswith("* By Li, Golden and Wasil, a successor of RTR.")
     assert not any(len(marks.get_offsets()) for axes in figure.axes for marks in axes.collections)
@@ -94,10 +96,19 @@ def test_a_figure_has_the_same_bytes_whatever_the_users_style(tmp_path):
     assert first["f.csv"].startswith(b"instance,algorithm,gap\nCMT2,CAMA,0\nCMT2,GTS,9\nCMT2,XK,\n")
 
 
+@pytest.mark.parametrize(
+    "name", ["_a_", "__a__", "[a](b)", "![a](b)", "<b>", "&lt;", "**a**", "~~a~~", "a\\_", "`a`"]
+)
+def test_a_name_is_rendered_and_printed_as_it_was_typed(name):
+    rendered = MarkdownIt().enable("strikethrough").renderInline(outputs.escape(name))
+    assert rendered == html.escape(name)
+    assert outputs.plain(f"**{outputs.escape(name)}**") == name
+
+
 def test_names_stay_text_in_every_format(tmp_path):
     table = pd.DataFrame({"Gap (%)": ["=A1", "<b>|$x_1$", "007"]})
     outputs.save_table(table, "t", tmp_path)
     outputs.save_csv(table, "t", tmp_path)
     assert "'=A1" in (tmp_path / "t.csv").read_text()
-    assert r"&lt;b>\|\$x_1\$" in (tmp_path / "t.md").read_text()
+    assert r"\<b>\|\$x_1\$" in (tmp_path / "t.md").read_text()
     assert all(part in (tmp_path / "t.tex").read_text() for part in (r"(\%)", r"\$x\_1\$", "007"))

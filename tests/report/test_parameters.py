@@ -35,11 +35,10 @@ def test_papermill_overrides_the_parameters_cell():
     assert Experiment("fig06", variables).rerun.settings == {"alpha": 2, "beta": 0}
 
 
-def test_a_name_that_one_cell_sets_twice_gets_a_warning(capsys):
-    Experiment("fig06", kernel(CELL, "# Parameters\ngamma = 0.5"))
-    assert not capsys.readouterr().err
-    assert Experiment("fig06", kernel("gamma = 0.5\n" + CELL)).is_published
-    assert "gamma is given 2 times, and only the last counts: None" in capsys.readouterr().err
+def test_a_name_that_one_cell_sets_twice_is_refused():
+    assert Experiment("fig06", kernel(CELL, "# Parameters\ngamma = 0.5")).is_rerun
+    with pytest.raises(CamaError, match="gamma is given 2 times"):
+        Experiment("fig06", kernel("gamma = 0.5\n" + CELL))
 
 
 def test_papermills_own_paths_are_no_parameters():

@@ -34,7 +34,7 @@ def test_where_nothing_is_published_the_defaults_run_too(jobs_run, tmp_path, cap
     (row,) = changes(tmp_path, **TINY, gamma=0.5).itertuples()
     assert row.against == "defaults"
     assert row.difference == pytest.approx(row.rerun - row.defaults, abs=1e-5)
-    assert sorted(job.settings["gamma"] for job in jobs_run) == [0.5, 0.5, 0.9, 0.9]
+    assert sorted(job.settings["gamma"] for job in jobs_run) == [0.5, 0.5, 0.71, 0.71]
     first_words = capsys.readouterr().err.splitlines()[0]
     assert first_words.startswith("Rerun: 4 runs to do, about ") and str(tmp_path) in first_words
 
@@ -57,17 +57,17 @@ def test_ones_own_instance_appears_with_its_cost(benchmarks, jobs_run, tmp_path,
     table = changes(tmp_path, **TINY | {"instances": "A32k5,example"}).set_index("instance")
     costs = [run["cost"] for run in read_runs(next((tmp_path / "runs").iterdir()))]
     assert table.cost.mean() == pytest.approx(sum(costs) / 4)
-    assert table.against.fillna("").to_dict() == {"A-n32-k5": "published", "example": ""}
+    assert table.against.isna().all()  # No published run has this budget.
     assert f"{table.cost['example']:,.1f}" in (tmp_path / "test_change_gap.md").read_text()
 
 
-@pytest.mark.parametrize("values", ["0.1,0.9, 0.5", [0.1, 0.9, 0.5, 0.1]])
+@pytest.mark.parametrize("values", ["0.1,0.71, 0.5", [0.1, 0.71, 0.5, 0.1]])
 def test_a_list_is_a_sweep_that_makes_no_run_twice(values, jobs_run, tmp_path):
     table = changes(tmp_path / "all", **TINY, gamma=values, algorithms="sgma")
     done = sorted((job.algorithm, job.settings["gamma"]) for job in jobs_run if job.seed == 1)
-    assert done == [("cama", 0.1), ("cama", 0.5), ("cama", 0.9), ("sgma", 0.1)]
+    assert done == [("cama", 0.1), ("cama", 0.5), ("cama", 0.71), ("sgma", 0.1)]
     table = table.set_index(["algorithm", "gamma"])
-    assert list(table.difference["SGMA"]) == [0, 0, 0] and table.difference["CAMA", 0.9] == 0
+    assert list(table.difference["SGMA"]) == [0, 0, 0] and table.difference["CAMA", 0.71] == 0
     alone = changes(tmp_path / "one", **TINY, gamma=0.5)
     assert table.cost["CAMA", 0.5] == alone.cost.item() != table.cost["CAMA", 0.1]
 

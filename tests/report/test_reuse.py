@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import fields
 
 import pytest
@@ -60,7 +61,7 @@ def study_of(stored, tmp_path, monkeypatch):
     run = next(run for run in stored("example") if (run["variant"], run["seed"]) == ("cama", 1))
     monkeypatch.setattr(reuse, "STUDIES", tmp_path / "studies")
     monkeypatch.setattr(reuse, "REPLAYED_CODE", tmp_path / "code.txt")
-    reuse.REPLAYED_CODE.write_text(code.search_code("cama"))
+    reuse.REPLAYED_CODE.write_text(reuse.run_code("cama"))
     (reuse.STUDIES / "one").mkdir(parents=True)
 
     def write(**changes):
@@ -122,6 +123,19 @@ def test_nothing_is_reused_after_an_edit(study_of, jobs_run, tmp_path, monkeypat
     monkeypatch.setattr(code, "search_code", lambda algorithm: "edited")
     rerun(tmp_path)
     assert len(jobs_run) == 1 and "no stored run is reused" in capsys.readouterr().err
+
+
+def test_nor_after_an_edit_to_the_distances(study_of, jobs_run, tmp_path, monkeypatch):
+    study_of()
+    package = tmp_path / "cama"
+    shutil.copytree(code.PACKAGE, package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(code, "PACKAGE", package)
+    rerun(tmp_path)
+    assert not jobs_run
+    with (package / "problem" / "distances.py").open("a") as file:
+        file.write("# An edit\n")
+    rerun(tmp_path)
+    assert len(jobs_run) == 1
 
 
 def test_the_code_is_recorded_only_if_the_runs_replay(study_of, jobs_run, tmp_path):
