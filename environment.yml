@@ -30,6 +30,7 @@ dependencies:
   - jupyterlab>=4.2
   - nbformat>=5.10
   - papermill>=2.6
+  - scikit-posthocs>=0.11.4
   - tabulate>=0.9
   # The book
   - myst-nb>=1.3

@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 
 # A page goes to the first pattern that matches it. `*` alone takes what no other pattern names.
 PARTS = {
-    "The paper": ("notebooks", "index memeplex table* fig* costs verdict learning one_page"),
+    "The paper": ("notebooks", "index memeplex table* fig* verdict learning compare one_page"),
     "Beyond the paper": ("notebooks", "sequences own_problem solve_your_own benchmark *"),
     "Manual": (
         "docs",

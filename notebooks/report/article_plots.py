@@ -1,13 +1,10 @@
-"""The article's figures of results, at the width of its text so that their type keeps its size."""
+"""The article's figure of mean gaps, as wide as its text so that the type keeps its size."""
 
 from collections.abc import Mapping
 
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 
-from report import forest
 from report.statistics import Estimate
 from report.style import COLOURS, journal_style
 
@@ -16,37 +13,18 @@ HALO = [withStroke(linewidth=3, foreground="white")]  # keeps a black line visib
 
 
 @journal_style()
-def mean_gaps(panels: Mapping[str, Mapping[tuple[str, str], Estimate]]) -> Figure:
-    """A panel for each title, and in it a bar for each algorithm and its label."""
-    figure = Figure(figsize=(WIDTH, 3.1))
-    heights = [len(bars) for bars in panels.values()]
-    column = figure.subplots(len(panels), height_ratios=heights, gridspec_kw={"hspace": 0.08})
-    for axes, (title, bars) in zip(column, panels.items(), strict=True):
-        for row, ((algorithm, _), gap) in enumerate(bars.items()):
-            axes.barh(row, gap.value, 0.66, color=COLOURS[algorithm])
-            axes.hlines(row, gap.low, gap.high, "black", linewidth=1.2, path_effects=HALO)
-            axes.text(gap.high, row, f"  {gap.value:.2f}", va="center")
-        axes.set_yticks(range(len(bars)), [label for _, label in bars])
-        axes.set(title=title, ylim=(len(bars) - 0.45, -0.55))
-        axes.margins(x=0.09)
-        axes.tick_params(left=False)
-        axes.grid(False)
-    column[-1].set_xlabel("Mean gap: cost above the best-known cost (%). Shorter is better")
-    return figure
-
-
-@journal_style()
-def leads(
-    panels: Mapping[str, pd.DataFrame], measure: str, shading: str, height: float, columns: int
-) -> Figure:
-    """A grid of forest plots. Panels side by side must have the same rows."""
-    figure = Figure(figsize=(WIDTH, height))
-    heights = [len(table) for table in panels.values()][::columns]
-    grid = figure.subplots(len(heights), columns, sharey="row", height_ratios=heights)
-    for axes, (title, table) in zip(grid.flat, panels.items(), strict=True):
-        forest.draw(axes, table)
-        axes.set_title(title)
-        axes.xaxis.set_major_locator(MaxNLocator(14 // columns, steps=[1, 2, 5, 10]))
-    figure.supxlabel(measure, fontsize="medium")
-    figure.legend(handles=forest.keys(table, shading), loc="outside upper center", ncols=3)
+def mean_gaps(gaps: Mapping[str, Estimate], labels: Mapping[str, str]) -> Figure:
+    """A bar for each algorithm."""
+    figure = Figure(figsize=(WIDTH, 1.7))
+    axes = figure.subplots()
+    for row, (algorithm, gap) in enumerate(gaps.items()):
+        axes.barh(row, gap.value, 0.66, color=COLOURS[algorithm])
+        axes.hlines(row, gap.low, gap.high, "black", linewidth=1.2, path_effects=HALO)
+        axes.text(gap.high, row, f"  {gap.value:.2f}", va="center")
+    axes.set_yticks(range(len(gaps)), [labels[algorithm] for algorithm in gaps])
+    axes.set_ylim(len(gaps) - 0.45, -0.55)
+    axes.set_xlabel("Mean gap: cost above the best-known cost (%). Shorter is better")
+    axes.margins(x=0.09)
+    axes.tick_params(left=False)
+    axes.grid(False)
     return figure

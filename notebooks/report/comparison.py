@@ -43,7 +43,7 @@ def differences(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     `runs` has a column `source`. In the result, `visible` is the least change that the runs
     would usually show, and `runs_for_half` the runs that would show half of it.
     """
-    budgets = [budget["evaluations"] or 0 for budget in runs.budget]
+    budgets = [f"{budget['evaluations']}, {budget.get('seconds')}" for budget in runs.budget]
     runs = runs.assign(measure=runs[column].astype(float), budget=budgets)
     sources, rows = list(runs.source.unique()), []
     instances = runs.instance[runs.source == "rerun"].nunique()
@@ -71,17 +71,19 @@ def _blocks(runs: pd.DataFrame) -> Iterator[tuple[str, dict[str, Case]]]:
         for instance in own.instance.unique():
             rerun = samples["rerun", algorithm, instance]
             found = {name: samples.get((name, algorithm, instance), nothing) for name in BASELINES}
-            if against := _fairest(found, own.budget.iloc[0]):
+            budget = own.budget[own.instance == instance].iloc[0]
+            if against := _fairest(found, budget):
                 means = {name: sample.measure.mean() for name, sample in found.items()}
                 changed[instance] = _case(against, rerun, found[against])._replace(means=means)
             if not against or algorithm not in ALGORITHMS:
                 cama = samples.get(("rerun", "cama", instance), nothing)
-                cama = nothing if algorithm == "cama" else cama
+                if algorithm == "cama" or set(cama.budget) != {budget}:
+                    cama = nothing
                 others[instance] = _case(CAMA if len(cama) else "", rerun, cama)
         yield from ((algorithm, cases) for cases in (changed, others) if cases)
 
 
-def _fairest(baselines: Mapping[str, pd.DataFrame], budget: int) -> str | None:
+def _fairest(baselines: Mapping[str, pd.DataFrame], budget: str) -> str | None:
     """The first baseline that has the rerun's budget."""
     present = [name for name, runs in baselines.items() if len(runs)]
     alike = [name for name in present if baselines[name].budget.iloc[0] == budget]
@@ -145,14 +147,19 @@ def explanation(table: pd.DataFrame) -> str:
     )
 
 
-def unequal_terms(new: Sequence[Record]) -> str:
-    """What makes a researcher's own function and CAMA differ in more than their code."""
-    own, text = [run for run in new if run["algorithm"] not in ALGORITHMS], ""
+def overspent(new: Sequence[Record]) -> str:
+    own = [run for run in new if run["algorithm"] not in (*ALGORITHMS, "plus")]
     if over := [run for run in own if 0 < _budget(run) < (run["evaluations"] or 0)]:
-        text += (
+        return (
             f"\n\n**Your function overspent:** {over[0]['evaluations']:,} evaluations in one run, "
             f"with a budget of {_budget(over[0]):,}."
         )
+    return ""
+
+
+def unequal_terms(new: Sequence[Record]) -> str:
+    """What makes a researcher's own function and CAMA differ in more than their code."""
+    own, text = [run for run in new if run["algorithm"] not in ALGORITHMS], overspent(new)
     used = (run["settings"] for run in new if run["algorithm"] == "cama")
     if own and any(Settings.from_mapping(each) != Settings() for each in used):
         text += (

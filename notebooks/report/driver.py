@@ -90,7 +90,7 @@ def rerun(name: str, given: Mapping[str, Any]) -> Path:
     injected = execution.tagged(notebook, "injected-parameters")  # by an earlier papermill
     notebook.cells = [cell for cell in notebook.cells if cell not in injected]
     experiment = Experiment(path.stem, saved | dict(given), *analysis)
-    if experiment.is_published and given.keys() <= {"output"}:  # Asked for the same runs again.
+    if experiment.is_published and given.keys() <= {"output", "workers"}:  # The same runs again.
         given = {**given, "reuse": False}
         experiment = Experiment(path.stem, saved | given, *analysis)
     folder, given = experiment.folder or RERUNS / path.stem, dict(given)
@@ -100,6 +100,8 @@ def rerun(name: str, given: Mapping[str, Any]) -> Path:
         given["output"] = str(folder)
     if given.get("instances") is not None:
         given["instances"] = experiment.rerun.overrides["instances"]
+    if experiment.study:
+        given["study"] = str(experiment.study.path)
     if not experiment.is_published:
         about_published = execution.tagged(notebook, "published")
         notebook.cells = [cell for cell in notebook.cells if cell not in about_published]

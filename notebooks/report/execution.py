@@ -16,6 +16,8 @@ from traitlets.config import Config
 from cama.problem.errors import CamaError
 from report.outputs import STAGING
 
+FOLDED = {"remove-input", "remove-cell"}  # Code that the book hides is folded in JupyterLab.
+
 
 def read(path: Path) -> NotebookNode:
     try:
@@ -77,6 +79,8 @@ def _without_traces(notebook: NotebookNode) -> NotebookNode:
     notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        if FOLDED.intersection(cell.metadata.get("tags", ())):
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if cell.cell_type == "code":
             outputs: list[NotebookNode] = []
             for output in cell.outputs:

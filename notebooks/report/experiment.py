@@ -14,6 +14,8 @@ from cama.search.settings import ALGORITHMS, Settings
 from cama.study.frame import to_frame
 from cama.study.store import Record, read_runs
 from report import comparison, comparison_plots, outputs, parameters, prose, published_cells
+from report.making import Maker
+from report.own_study import OwnStudy
 from report.published import ROOT
 from report.rerun import Rerun, Trial, folder_name
 from report.reuse import COPIED_FROM
@@ -21,7 +23,8 @@ from report.runs import SUCCESS_GAP, in_order, precision, references, runs_frame
 from report.statistics import LEVEL
 
 DATA = ROOT / "data"
-PROTOCOL = ("runs", "instances", "algorithms", "evaluations", "reuse", "output")
+DESIGN = ("runs", "instances", "algorithms", "evaluations")
+PROTOCOL = (*DESIGN, "study", "reuse", "workers", "output")
 SETTINGS = tuple(spec.name for spec in fields(Settings))
 # The parameters that need no new runs, each with the paper's value and its upper limit.
 ANALYSIS = {"target": (SUCCESS_GAP, 100), "level": (LEVEL, 0.5)}
@@ -61,8 +64,17 @@ class Experiment:
 
         self.notebook = notebook
         self.analysis = {name: given[name] for name in analysis if name in given}
-        reuses = parameters.flag("reuse", given.get("reuse", notebook not in TIMED_NOTEBOOKS))
-        self.rerun = Rerun(given, {name: given[name] for name in SETTINGS if name in given}, reuses)
+        self._reuses = parameters.flag("reuse", given.get("reuse", notebook not in TIMED_NOTEBOOKS))
+        self._workers = None
+        if "workers" in given:
+            self._workers = parameters.count("workers", given.pop("workers"))
+        self.rerun = Rerun(given, {name: given[name] for name in SETTINGS if name in given})
+        self.study = None
+        if "study" in given:
+            if clash := [name for name in (*DESIGN, *SETTINGS) if name in given]:
+                raise CamaError(f"with a study, {clash[0]} belongs in its file")
+            self.study = OwnStudy(given["study"])
+            self.rerun.changes["study"] = self.study.path.stem
         self.is_rerun = bool(self.rerun.changes)
         self.is_published = not self.is_rerun and not self.analysis
         published_cells.skip(not self.is_published)
@@ -109,6 +121,8 @@ class Experiment:
         """Which runs were loaded, and where they depart from the paper's protocol."""
         source = "**This is a rerun.** Its" if self.is_rerun else "The published"
         text = prose.basis(self._judged(), f"{source} results come from").data
+        if self.study:
+            text += f"\n\n{self.study.describe(self._records)}"
         if self.rerun.swept:
             text += (
                 f"\n\nThey are those of the first value of the sweep, `{self.rerun.swept} = "
@@ -137,13 +151,16 @@ class Experiment:
             display(Markdown(HOW_TO_RERUN.format(notebook=self.notebook)))
             return
         swept = self.rerun.swept
+        if swept:
+            titles["memeplex_length"] = "Memes in a memeplex"
         measured = [(trial.value, self._measured(trial, measure)) for trial in self._trials]
         for place, (column, title) in enumerate(titles.items()):
             tables = [comparison.differences(runs, column).assign(value=v) for v, runs in measured]
             table = pd.concat(tables, ignore_index=True)
             if not place:
                 new = [run for trial in self._trials for run in trial.records]
-                display(Markdown(comparison.explanation(table) + comparison.unequal_terms(new)))
+                terms = "" if self.study else comparison.unequal_terms(new)
+                display(Markdown(comparison.explanation(table) + terms))
             display(
                 Markdown(
                     comparison.summary(table, title, swept) + comparison.caution(table, column)
@@ -160,16 +177,22 @@ class Experiment:
 
     def _measured(self, trial: Trial, measure: Measure) -> pd.DataFrame:
         sources = trial.baselines | {"rerun": in_order(trial.records, self._algorithms)}
-        return pd.concat(measure(self._raw(own)).assign(source=s) for s, own in sources.items())
+        runs = pd.concat(measure(self._raw(own)).assign(source=s) for s, own in sources.items())
+        return runs.assign(memeplex_length=runs.statistics.str.get("mean_memeplex_length"))
 
     def _load(self, instances: Sequence[str], algorithms: Sequence[str], rivals: bool) -> None:
-        if rivals and self.rerun.algorithms == ["cama"]:
+        named = self.study.labels if self.study else self.rerun.algorithms
+        if rivals and named == ["cama"]:
             raise CamaError(f"{self.notebook} needs an algorithm to hold against cama")
         published = stored("paper")
-        algorithms = self._algorithms = self.rerun.algorithms or algorithms
-        if self.is_rerun:
+        algorithms = self._algorithms = named or algorithms
+        maker = Maker(self._store, published, self._reuses, self._workers)
+        if self.study:
+            records = self.study.runs(maker, instances)
+            self._trials = [Trial(None, records, {})]
+        elif self.is_rerun:
             table = definition("paper") | {"instances": instances, "algorithms": algorithms}
-            self._trials = self.rerun.run(table, self._store, published)
+            self._trials = self.rerun.run(table, maker)
             records = self._trials[0].records
         else:
             records = [

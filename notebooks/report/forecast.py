@@ -18,7 +18,12 @@ START_UP_SECONDS = 15
 
 
 def announce(
-    jobs: Sequence[Job], plan: Plan, copied: int, published: list[Record], folder: Path
+    jobs: Sequence[Job],
+    plan: Plan,
+    copied: int,
+    published: list[Record],
+    folder: Path,
+    workers: int | None,
 ) -> None:
     """Each job is timed by the published runs of its algorithm on the nearest size of instance."""
     times: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -26,19 +31,21 @@ def announce(
         times[run["algorithm"]][run["customers"]].append(run["cpu_seconds"])
     seconds = 0.0
     for job in jobs:
-        if by_size := times.get(job.algorithm):
+        if job.budget["seconds"]:
+            seconds += job.budget["seconds"]
+        elif by_size := times.get(job.algorithm):
             customers = plan.instances[job.instance].customers
             nearest = min(by_size, key=lambda size: abs(size - customers))
             seconds += fmean(by_size[nearest]) * job.budget["evaluations"] / PAPER_EVALUATIONS
-    cores = min(os.cpu_count() or 1, len(jobs))
+    cores = min(workers or os.cpu_count() or 1, len(jobs))
     text = f"{count(len(jobs), 'run')} to do"
-    spared = {"already done": len(plan.jobs) - len(jobs) - copied, "copied from data/runs": copied}
+    spared = {"already done": len(plan.jobs) - len(jobs) - copied, "copied from other runs": copied}
     if any(spared.values()):
         text += f" ({', '.join(f'{runs:,} {why}' for why, runs in spared.items() if runs)})"
     if jobs:
         duration = _duration(START_UP_SECONDS + seconds / cores)
         text += f", about {duration} on {count(cores, 'free core')}"
-    if untimed := sorted({job.algorithm for job in jobs} - times.keys()):
+    if untimed := sorted({j.algorithm for j in jobs if not j.budget["seconds"]} - times.keys()):
         text += f" plus the time of {', '.join(untimed)}"
     start = parameters.starting_folder()
     where = folder.relative_to(start) if folder.is_relative_to(start) else folder

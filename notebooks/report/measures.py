@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from report import statistics
@@ -171,3 +172,16 @@ def standings(gaps: pd.DataFrame) -> pd.DataFrame:
     columns = ["gap", "cama_gap", "instances", "cama_wins", "ties", "cama_losses"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
     return table.assign(cama_ahead=table.cama_gap < table.gap).rename_axis("algorithm")
+
+
+def mean_gaps_at(runs: pd.DataFrame, clock: str, moments: Sequence[float]) -> pd.DataFrame:
+    """From runs with their traces: these moments by algorithms.
+
+    A run that has ended keeps its last gap. There is no mean while some run has no solution yet.
+    """
+    rows = []
+    for trace, best_known in zip(runs.trace, runs.best_known, strict=True):
+        points = np.searchsorted(trace[clock], moments, side="right")
+        rows.append(100 * (np.array([np.nan, *trace["cost"]])[points] / best_known - 1))
+    gaps = pd.DataFrame(rows, runs.algorithm, list(moments)).groupby(level=0, sort=False)
+    return gaps.mean().where(gaps.count().eq(gaps.size(), axis="index")).T.rename_axis(clock)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 from IPython.display import Markdown
 
-from cama.search.settings import PAPER_EVALUATIONS, Settings
+from cama.search.settings import ALGORITHMS, PAPER_EVALUATIONS, Settings
 from report import claims, tables
 from report.outputs import escape
 from report.published import COMPARISONS, NAMES, PAPER_RUNS, display_name, published_costs
@@ -37,11 +37,13 @@ def basis(runs: pd.DataFrame, opening: str = "These results come from") -> Markd
         f"{opening} **{_counted(len(runs), 'run')}** of "
         f"{listed(map(display_name, algorithms))} on "
         f"{_counted(runs.instance.nunique(), 'instance')}: {span(counts)} per instance and "
-        f"algorithm, with up to {span(runs.budget)} evaluations each."
+        "algorithm"
     )
-    if counts.min() < PAPER_RUNS or (runs.budget.dropna() != PAPER_EVALUATIONS).any():
+    counted = runs.budget.notna().all()
+    text += f", with up to {span(runs.budget)} evaluations each." if counted else "."
+    if counts.min() < PAPER_RUNS or (runs.budget != PAPER_EVALUATIONS).any():
         text += f" The paper has {PAPER_RUNS} runs of up to {PAPER_EVALUATIONS:,} evaluations."
-    used, defaults = runs.settings[runs.variant == runs.algorithm], vars(Settings())
+    used, defaults = runs.settings[runs.variant.isin(ALGORITHMS)], vars(Settings())
     changed = {f"{k} = {v}" for each in used for k, v in each.items() if defaults.get(k, v) != v}
     if changed:
         text += f" Settings other than the defaults: {listed(sorted(changed))}."

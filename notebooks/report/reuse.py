@@ -1,4 +1,4 @@
-"""Finding the stored runs that a rerun would only repeat.
+"""Finding the runs that a rerun would only repeat, among the published ones and the user's own.
 
 As a command, this replays stored runs and then records that today's search code gives them.
 """
@@ -7,6 +7,7 @@ import hashlib
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from cama.problem.errors import CamaError
@@ -42,7 +43,7 @@ _DEFAULTS = vars(Settings())
 def behaviour(algorithm: str, settings: Mapping[str, Any]) -> tuple[Any, ...]:
     """Equal for two sets of settings under which the algorithm does the same."""
     if algorithm not in ALGORITHMS:
-        return algorithm, *sorted(settings.items())
+        return algorithm, repr(sorted(settings.items()))  # A value may be a list.
     acting = (
         (name, value)
         for name, value in settings.items()
@@ -51,63 +52,84 @@ def behaviour(algorithm: str, settings: Mapping[str, Any]) -> tuple[Any, ...]:
     return algorithm, *sorted(acting)
 
 
-def run_code(algorithm: str) -> str:
-    """A hash of the algorithm's own code, and of that which hands it distances and a budget."""
-    shared = (path for pattern in SHARED_CODE for path in sorted(code.PACKAGE.glob(pattern)))
-    texts = [code.search_code(algorithm), *(path.read_text(encoding="utf-8") for path in shared)]
-    return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
+def shared_code() -> str:
+    """A hash of the code that hands a search its distances and its budget."""
+    paths = (path for pattern in SHARED_CODE for path in sorted(code.PACKAGE.glob(pattern)))
+    return digest("".join(path.read_text(encoding="utf-8") for path in paths))
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def papers_code() -> str:
+    return f"{shared_code()}-{code.search_code('cama')}"
 
 
 def code_replays() -> bool:
     """Whether the search code is that which last replayed the stored runs."""
     recorded = REPLAYED_CODE.read_text().strip() if REPLAYED_CODE.exists() else None
-    return recorded == run_code("cama")
+    return recorded == papers_code()
 
 
-def copies(jobs: Sequence[Job], instances: Mapping[str, Instance]) -> list[Record]:
-    """Stored runs that these jobs would repeat, each under its job's label and settings.
+def copies(
+    jobs: Sequence[Job], instances: Mapping[str, Instance], own_folders: Sequence[Path]
+) -> list[Record]:
+    """The runs that these jobs would repeat, each under its job's label and settings.
 
-    A researcher's function is never among them: its name does not tell what it does today.
+    The caller vouches that today's `shared_code` made those in `own_folders`.
     """
-    wanted = {
-        _identity(vars(job)): job
-        for job in jobs
-        if job.algorithm in ALGORITHMS and not job.instance_file
-    }
+    names = {job.instance for job in jobs}
+    candidates = [run for folder in own_folders for run in _runs_in(folder, names)]
+    if code_replays():
+        today = {"search_code": code.search_code("cama")}
+        candidates += [
+            run | {"provenance": run["provenance"] | today | {COPIED_FROM: study}}
+            for study, run in _published_runs(names)
+        ]
+    known: dict[tuple[Any, ...], Record] = {}
+    for run in candidates:
+        made = run["provenance"]
+        origin = made.get("search_code"), made["instance_hash"], run["best_known"]
+        known.setdefault((*origin, *_request(run)), run)
+
+    codes = {algorithm: code.search_code(algorithm) for algorithm in {j.algorithm for j in jobs}}
     problems = {name: (each.fingerprint, each.best_known) for name, each in instances.items()}
-    made_by, found = code.search_code("cama"), []
-    for study, run in _repeatable_runs({job.instance for job in wanted.values()}):
-        problem = run["provenance"]["instance_hash"], run["best_known"]
-        if problem == problems.get(run["instance"]) and (job := wanted.pop(_identity(run), None)):
-            provenance = run["provenance"] | {"search_code": made_by, COPIED_FROM: study}
-            found.append(
-                run | {"variant": job.variant, "settings": job.settings, "provenance": provenance}
-            )
+    found = []
+    for job in jobs:
+        if same := known.get((codes[job.algorithm], *problems[job.instance], *_request(vars(job)))):
+            copy = {key: value for key, value in same.items() if key != "instance_file"}
+            copy |= {"variant": job.variant, "settings": job.settings}
+            found.append(copy | ({"instance_file": job.instance_file} if job.instance_file else {}))
     return found
 
 
-def _identity(run: Mapping[str, Any]) -> tuple[Any, ...]:
+def _request(run: Mapping[str, Any]) -> tuple[Any, ...]:
     budget = sorted((name, limit) for name, limit in run["budget"].items() if limit is not None)
     return run["instance"], run["seed"], *budget, behaviour(run["algorithm"], run["settings"])
 
 
-def _repeatable_runs(instances: set[str] | None = None) -> Iterator[tuple[str, Record]]:
-    """The stored runs of the paper's algorithms that nothing cut short, with their study's name."""
+def _runs_in(folder: Path, instances: set[str] | None) -> list[Record]:
+    """Nothing is read from a folder that has none of these instances."""
+    held = {path.name.partition(".jsonl")[0] for path in folder.glob("*.jsonl*")}
+    return read_runs(folder) if instances is None or instances & held else []
+
+
+def _published_runs(instances: set[str] | None = None) -> Iterator[tuple[str, Record]]:
+    """Those of the paper's algorithms that a seed repeats, with their study's name."""
     for folder in sorted(path for path in STUDIES.glob("*") if path.is_dir()):
-        held = {path.name.partition(".jsonl")[0] for path in folder.iterdir()}
-        if instances is None or instances & held:
-            for run in read_runs(folder):
-                whole = run["stopped_by"] in ("evaluations", "best_known")
-                current = run["algorithm"] in ALGORITHMS and code.has_todays_settings(run)
-                if whole and current and not run["budget"]["seconds"]:
-                    yield folder.name, run
+        for run in _runs_in(folder, instances):
+            whole = run["stopped_by"] in ("evaluations", "best_known")
+            current = run["algorithm"] in ALGORITHMS and code.has_todays_settings(run)
+            if whole and current and not run["budget"]["seconds"]:
+                yield folder.name, run
 
 
 def record_code() -> int:
     """Replay a whole run of each algorithm and setting, and note the code; returns how many."""
     from cama.study.verify import load_instance, replay
 
-    stored = [each for each in _repeatable_runs() if each[1]["stopped_by"] == "evaluations"]
+    stored = [each for each in _published_runs() if each[1]["stopped_by"] == "evaluations"]
     stored.sort(key=lambda each: -each[1]["cpu_seconds"])
     quickest = {behaviour(run["algorithm"], run["settings"]): (name, run) for name, run in stored}
     for study, run in quickest.values():
@@ -116,7 +138,7 @@ def record_code() -> int:
                 f"{study}: {describe(run_key(run))}: the replay differs in "
                 f"{', '.join(differences)}, so this code does not give the stored runs"
             )
-    REPLAYED_CODE.write_text(f"{run_code('cama')}\n")
+    REPLAYED_CODE.write_text(f"{papers_code()}\n")
     return len(quickest)
 
 

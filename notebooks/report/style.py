@@ -41,7 +41,8 @@ COLOURS = {
     "GVR3": "#9C6B30",
     "GVR4": "#5E3B12",
 }
-SPARE = ("#000000", "#56B4E9", "#7A2E0E", "#F0E442")  # for a reader's own algorithms
+# For a reader's own algorithms. All are light enough for a black error bar to show.
+SPARE = ("#CC4422", "#AA44EE", "#AACC66", "#44CCEE", "#AA88EE", "#CCAAAA", "#888844", "#EE22CC")
 WORSE = "#B2182B"  # CAMA loses a comparison
 ROUTES = ("#7B4FD8", "#5CB82E", "#F2458C")  # parts of a solution, which are no algorithm
 MARKERS = {"cama": "o", "sgma": "s", "multimeme": "^", "cmma": "D", "random": "v", "plus": "P"}

@@ -136,4 +136,4 @@ def leads(table: pd.DataFrame, spec: str = "+.3f") -> pd.DataFrame:
     """From a table with the columns of an Estimate, by comparison and budget."""
     cells = table.apply(lambda row: format(statistics.Estimate(*row), spec), axis="columns")
     shown = cells.unstack().loc[table.index.unique(0), table.index.unique(1)]
-    return shown.add_prefix("At ").reset_index(names="Comparison")
+    return shown.fillna("n/a").add_prefix("At ").reset_index(names="Comparison")

@@ -17,7 +17,7 @@ def stored():
 
 
 @pytest.fixture
-def jobs_run(stored, monkeypatch):
+def jobs_run(stored, monkeypatch, tmp_path):
     """Runs jobs in this process, to spare starting Dask, and lists them."""
     done = []
 
@@ -26,6 +26,7 @@ def jobs_run(stored, monkeypatch):
         yield from ((job, execute(job, instances[job.instance])) for job in jobs)
 
     monkeypatch.setattr("cama.study.cluster.run_jobs", run_jobs)
+    monkeypatch.setattr("report.parameters.RERUNS", tmp_path / "reruns")
     monkeypatch.setattr(experiment, "stored", stored)
     return done
 

@@ -87,6 +87,21 @@ def test_the_figure_of_a_sweep_has_a_point_for_each_value(name, values, jobs_run
     ]
 
 
+def test_two_lists_make_a_grid_that_shows_the_memeplex(jobs_run, tmp_path):
+    table = changes(tmp_path, **TINY, alpha="0,2", effort_unit=[0.01, 100])
+    assert list(table["alpha/effort_unit"]) == ["0/0.01", "0/100", "2/0.01", "2/100"]
+    tried = {(job.settings["alpha"], job.settings["effort_unit"]) for job in jobs_run}
+    assert tried == {(0, 0.01), (0, 100), (2, 0.01), (2, 100), (1.1, 0.4)}
+    lengths = pd.read_csv(tmp_path / "test_change_memeplex_length.csv").rerun
+    assert lengths[0] > lengths[1] and lengths[2] > lengths[3]
+
+
+def test_two_notebooks_share_their_runs(jobs_run):
+    for notebook in ("fig06", "table1"):
+        assert len(Experiment(notebook, TINY | {"gamma": 0.5}).runs(algorithms=["cama"])) == 2
+    assert len(jobs_run) == 4  # with the defaults, and without
+
+
 def test_another_target_shares_the_runs_of_a_rerun(jobs_run, tmp_path, monkeypatch):
     monkeypatch.setattr("report.parameters.RERUNS", tmp_path)
     reruns = [Experiment("table2", TINY | {"target": target}, "target") for target in (5, 1)]
@@ -95,7 +110,7 @@ def test_another_target_shares_the_runs_of_a_rerun(jobs_run, tmp_path, monkeypat
 
 
 def test_a_failed_run_stops_the_rerun(jobs_run, tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "run_study", lambda study: runner.Report(0, failures=["why"]))
+    monkeypatch.setattr(runner, "run_study", lambda *_: runner.Report(0, failures=["why"]))
     with pytest.raises(experiment.CamaError, match="1 runs failed, the first being why"):
         changes(tmp_path, **TINY)
 

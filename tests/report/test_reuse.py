@@ -61,7 +61,7 @@ def study_of(stored, tmp_path, monkeypatch):
     run = next(run for run in stored("example") if (run["variant"], run["seed"]) == ("cama", 1))
     monkeypatch.setattr(reuse, "STUDIES", tmp_path / "studies")
     monkeypatch.setattr(reuse, "REPLAYED_CODE", tmp_path / "code.txt")
-    reuse.REPLAYED_CODE.write_text(reuse.run_code("cama"))
+    reuse.REPLAYED_CODE.write_text(reuse.papers_code())
     (reuse.STUDIES / "one").mkdir(parents=True)
 
     def write(**changes):
