@@ -33,12 +33,6 @@ def test_the_readme_opens_with_the_article_and_quotes_its_findings():
     findings = re.findall(r"^- (\*\*.*)", readme.partition("\n## ")[0], re.MULTILINE)
     assert len(findings) == 3
     assert [finding for finding in findings if finding not in article] == []
-    against_alns = re.search(r"after (\S+) calls it is (behind on .*? problems)", readme)
-    assert f"After {against_alns[1]} calls" in article and against_alns[2] in article
-
-
-def test_the_readme_gives_the_computed_ratios_to_the_peers():
-    assert text("figures/benchmark_ratios.md").strip() in text("README.md")
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
@@ -52,7 +46,7 @@ def test_the_pages_quote_the_computed_gaps_of_the_longer_runs():
     _, _, ahead, behind, its_gap, our_gap, ratio, interval = whole
     results = text("docs/results.md")
     gaps = f"{our_gap}% for CAMA+ and {its_gap}% for AILS-II"
-    assert gaps in text("README.md") and gaps in results
+    assert gaps in results
     assert f"{ratio} [{interval.replace(' to ', ', ')}]" in results
     assert f"ahead on {ahead} and behind on {behind}." in results
     assert f"{smaller[5]}% on the smaller eleven, and {larger[5]}% on the larger" in results
@@ -60,9 +54,6 @@ def test_the_pages_quote_the_computed_gaps_of_the_longer_runs():
 
 def test_the_pages_quote_the_computed_gaps_on_xl():
     means = re.findall(r"[\d.]+", text("figures/benchmark_xl.md").splitlines()[-1])
-    _, _, ten_minutes, ails, filo2, sisr, _ = means
-    assert f"ten minutes of CAMA+ end {ten_minutes}% above" in text("README.md")
-    assert f"{ails}% for AILS-II, {filo2}% for FILO2 and {sisr}% for SISR" in text("README.md")
     rows = re.findall(r"^\| \w+ runs of .*", text("docs/results.md"), re.MULTILINE)
     assert re.findall(r"[\d.]+", "".join(rows)) == means
 

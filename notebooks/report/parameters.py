@@ -15,8 +15,8 @@ from report.outputs import staging_folder
 from report.published import ROOT
 
 RERUNS = ROOT / "reruns"
-# A kernel sees a cell's text and not its tags. The second form is that of copied older notebooks.
-OWN_CELL = re.compile(r"^# (Parameters:|Give any of these a value)", re.MULTILINE)
+# A kernel sees a cell's text and not its tags.
+OWN_CELL = re.compile(r"^# Parameters:", re.MULTILINE)
 INJECTED_CELL = "# Parameters\n"
 INJECTED_PATHS = ("PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH")  # from --inject-paths
 
