@@ -31,6 +31,8 @@ QUIET = {
     "distributed.scheduler.worker-ttl": None,
     "distributed.admin.large-graph-warning-threshold": "1TB",  # A job carries its instance.
 }
+# A daemon may not start processes, which one's own algorithm may want to.
+NO_DAEMONS = {"distributed.worker.daemon": False}
 # A terminal interrupts local workers too, but it is for the runner to close them.
 IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
@@ -42,7 +44,7 @@ def run_jobs(
     waiting = iter(jobs)
     running: dict[Future, Job] = {}
     workers = min(workers or CPU_COUNT, len(jobs))
-    with dask.config.set(QUIET), contextlib.ExitStack() as opened:
+    with dask.config.set(QUIET | NO_DAEMONS), contextlib.ExitStack() as opened:
         cluster = scheduler or opened.enter_context(_local_cluster(workers))
         client = opened.enter_context(_connect(cluster))
         ended = as_completed(loop=client.loop)

@@ -64,6 +64,8 @@ def read_study(path: str | Path) -> Study:
         return define_study({"output": str(runs / path.stem), **table}, home)
     except OSError as error:
         raise CamaError(f"cannot read {path}: {error.strerror}") from error
+    except RecursionError:
+        raise CamaError(f"{path}: its lists or tables are nested too deeply") from None
     except (CamaError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise CamaError(f"{path}: {error}") from error
 

@@ -72,3 +72,9 @@ def test_an_unreadable_file_is_named(tmp_path):
     path.write_text("seeds = = 3")
     with pytest.raises(CamaError, match="broken.toml: .*line 1"):
         read_study(path)
+
+
+def test_deep_nesting_is_no_traceback(tmp_path):
+    (path := tmp_path / "deep.toml").write_text("seeds = " + "[" * 5000 + "]" * 5000)
+    with pytest.raises(CamaError, match="deep.toml: .*nested"):
+        read_study(path)
