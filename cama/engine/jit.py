@@ -1,22 +1,23 @@
-"""How kernels are compiled, and a cache that survives edits, races and damage."""
+"""How kernels are compiled, and kept on disk. No failure of that cache stops a search."""
 
 import hashlib
 import os
-import re
-import shutil
+import pickle
+import secrets
 import sys
-import tempfile
 import time
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from filelock import FileLock
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,12 +31,8 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "nogil": True,
 }
-
-# A cache is named PACKAGE-INSTALLATION-SOURCES. The first release left out the installation.
-_CACHE_NAME = re.compile(r"\w+(-[0-9a-f]{8})?-[0-9a-f]{16}")
-_IMPORT = re.compile(r"^ *(?:from|import) ([\w.]+)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
-SUPERSEDED_SECONDS = 3600  # time for a process that began before an edit to load its kernels
-ABANDONED_SECONDS = 30 * 24 * 3600
+ROOT = Path(__file__).parents[1]
+FOUNDATIONS = ("engine", "problem")  # What kernels import, beside their own package.
 
 
 def kernel(function: Function) -> Function:
@@ -58,15 +55,9 @@ def entry_point(function: Function, package: str = "") -> Function:
     Given a kernel, this makes a copy that is cached with the entry points of `package`.
     """
     function = getattr(function, "py_func", function)
-    folder = _cache_folder(package or function.__module__.split(".")[1])
-    if folder is None:
-        return kernel(function)
-    config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = users_folder
+    compiled: Any = kernel(function)
+    compiled._cache = _Cache(function, package or function.__module__.split(".")[1])
+    return cast(Function, compiled)
 
 
 def records(shape: int | tuple[int, ...], dtype: np.dtype) -> np.recarray:
@@ -82,93 +73,69 @@ def record(**values: float) -> Record:
 
 def warm_up(package: str, exercise: Callable[[], object]) -> float:
     """Compile or load the package's entry points by running `exercise`; the seconds it took."""
-    if exercise.__module__ in _warm or numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    which = (package, exercise.__module__)
+    if which in _warm or numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return 0.0
     started = time.perf_counter()
-    if folder := _cache_folder(package):
-        with FileLock(f"{folder}.lock"):
-            _exercise_verified(folder, exercise)
-        _remove_unused_caches(folder)
-    else:
-        _announce("(on every start, as no cache folder is writable; under a minute)")
-        exercise()
-    _warm.add(exercise.__module__)
+    exercise()
+    _warm.add(which)
     return time.perf_counter() - started
 
 
-_warm: set[str] = set()  # the modules whose exercise has run
+_warm: set[tuple[str, str]] = set()  # the exercises that have run
 
 
-def _announce(why: str) -> None:
-    print(f"Compiling the search kernels {why} ...", file=sys.stderr)
+class _Cache(NullCache):
+    """numba's serialised code, in one file for each signature.
 
+    numba's own files miss a changed callee in another module, run damaged machine code, and turn
+    a full disk into an error. Their index also needs a lock, which network disks refuse.
+    """
 
-def _exercise_verified(folder: Path, exercise: Callable[[], object]) -> None:
-    """numba runs whatever machine code it finds, so a damaged file would crash the process."""
-    seal = folder / "checksum"
-    sealed, intact = b"", False
-    with suppress(OSError):
-        sealed = seal.read_bytes()
-        intact = sealed == _checksum(folder)
-    if not intact:
-        _announce("again: the cache was damaged" if sealed else "(once; under a minute)")
-        shutil.rmtree(folder, ignore_errors=True)
-    exercise()
-    with suppress(OSError):
-        checksum = _checksum(folder)  # Another processor adds its own code to a shared cache.
-        if not intact or checksum != sealed:
-            seal.write_bytes(checksum)
+    def __init__(self, function: Callable[..., Any], package: str) -> None:
+        self.name = f"{function.__module__}.{function.__qualname__}"
+        self.sources = _digest_of_sources(package)
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(OSError, zlib.error):  # zlib's checksum finds any damage.
+            content = zlib.decompress(self._file(signature, context.codegen()).read_bytes())
+            if content.startswith(self.sources):
+                return CompileResult._rebuild(context, *pickle.loads(content[len(self.sources) :]))
+        _say_once("Compiling the search kernels (once; under a minute) ...")
+        return None
 
-def _checksum(folder: Path) -> bytes:
-    digest = hashlib.sha256()
-    for path in sorted(folder.rglob("*.nb[ci]")):
-        digest.update(path.name.encode() + path.read_bytes())
-    return digest.digest()
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # Addresses that only this process has.
+            return
+        file = self._file(signature, compiled.codegen)
+        draft = file.with_name(f"{secrets.token_hex(8)}.tmp")
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(zlib.compress(self.sources + dumps(compiled._reduce())))
+            draft.replace(file)
+        except OSError as error:
+            _say_once(f"They cannot be kept ({error.strerror}); set CAMA_CACHE to another folder.")
+            with suppress(OSError):
+                draft.unlink()
 
-
-def _remove_unused_caches(own: Path) -> None:
-    """This installation's caches of older sources go soon, and those of any other much later."""
-    for folder in list(own.parent.glob("*-*")):
-        if folder == own or not _CACHE_NAME.fullmatch(folder.name):
-            continue
-        superseded = folder.name.rpartition("-")[0] == own.name.rpartition("-")[0]
-        with suppress(OSError):  # which includes filelock's Timeout: the cache is being loaded
-            idle = time.time() - folder.stat().st_mtime
-            if idle > (SUPERSEDED_SECONDS if superseded else ABANDONED_SECONDS):
-                with FileLock(f"{folder}.lock", timeout=0):
-                    shutil.rmtree(folder)
-                os.unlink(f"{folder}.lock")
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        """The name leaves out the sources, so that new code takes the place of the old."""
+        variant = f"{ROOT} {sys.prefix} {signature} {codegen.magic_tuple()}"
+        digest = hashlib.sha256(os.fsencode(variant)).hexdigest()[:16]
+        folder = os.environ.get("CAMA_CACHE") or user_cache_path("cama")
+        return Path(folder, "kernels", f"{self.name}-{digest}")
 
 
 @cache
-def _cache_folder(package: str) -> Path | None:
-    """A folder named after all the sources, as numba misses a changed callee in another file."""
-    engine = Path(__file__).parent
-    installation = hashlib.sha256(f"{engine} {numba.__version__} {sys.version}".encode())
-    sources = hashlib.sha256()
-    for source in sorted(_with_imports(engine.parent / package)):
-        # Older releases of numba compile again, unannounced, when only a file's time has changed.
-        sources.update(source.read_bytes() + str(source.stat().st_mtime).encode())
-    name = f"{package}-{installation.hexdigest()[:8]}-{sources.hexdigest()[:16]}"
-    folder = Path(os.environ.get("CAMA_CACHE") or user_cache_path("cama"), "kernels", name)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        os.utime(folder)  # marks it as in use
-    except OSError:
-        return None
-    return folder
+def _digest_of_sources(package: str) -> bytes:
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {np.__version__}".encode())
+    for folder in (package, *FOUNDATIONS):
+        for source in sorted((ROOT / folder).rglob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.digest()
 
 
-def _with_imports(package: Path) -> list[Path]:
-    """The package's source files, and those of ours that they import, however indirectly."""
-    top, files = package.parents[1], list(package.rglob("*.py"))
-    for file in files:  # The list grows meanwhile.
-        for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
-            module = resolve_name(module, ".".join(file.parent.relative_to(top).parts))
-            if module.partition(".")[0] == package.parent.name:
-                path = top / module.replace(".", "/")
-                inside = [path / f"{name}.py" for name in re.findall(r"\w+", names)]
-                files += set(filter(Path.is_file, [path.with_suffix(".py"), *inside])) - set(files)
-    return files
+@cache
+def _say_once(message: str) -> None:
+    print(message, file=sys.stderr)
