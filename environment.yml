@@ -5,20 +5,20 @@ channels:
 dependencies:
   - python>=3.11
   # The solver
-  - charset-normalizer>=3.4.2
-  - defusedxml>=0.7.1
+  - chardet>=7.8
   - filelock>=3.14
   - lazy-loader>=0.4
   - matplotlib>=3.9
   - numba>=0.61,<0.69
   - numpy>=2.0.2
-  - openpyxl>=3.1,<3.2
   - pandas>=2.2.2
   - platformdirs>=4.2
   - pooch>=1.8
+  - python-calamine>=0.12
   - requests>=2.31
   - scipy>=1.13
   - tqdm>=4.66
+  - xlrd>=2.0.1
   # Studies
   - dask>=2024.9
   - distributed>=2024.9
@@ -39,6 +39,7 @@ dependencies:
   - hypothesis>=6.112
   - mypy>=1.11
   - nbval>=0.11
+  - openpyxl>=3.1
   - pytest>=8.3
   - pyyaml>=6.0
   - ruff>=0.6

@@ -15,13 +15,14 @@ from typing import Any, NoReturn
 
 import cama
 from cama.output.text import count, printable
-from cama.problem.errors import CamaError
+from cama.problem.errors import ON_COMMAND_LINE, CamaError
 from cama.search.settings import ALGORITHMS as PAPER_ALGORITHMS
 
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 INSTANCE_OPTIONS = (
     *("rounding", "capacity", "vehicles", "max_route_length", "depot", "depot_at", "matrix"),
     *("demand", "ignore", "encoding", "sheet", "matrix_sheet"),
+    *("speed", "keep", "decimal", "leg_unit", "service_unit"),
 )
 SEARCH_OPTIONS = ("algorithm", "seed", "evaluations", "stagnation", "workers", "start")
 REPEATABLE: dict[str, Any] = {"action": "append", "default": []}
@@ -32,6 +33,7 @@ LEAST_SECONDS = 1e-3
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    wording = ON_COMMAND_LINE.set(True)
     try:
         args = _parser().parse_args(_with_signs_kept(sys.argv[1:] if argv is None else argv))
         status = args.command(args)
@@ -49,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("not enough memory", FAILED)
     except (CamaError, OSError) as error:
         return _fail(str(error), FAILED)
+    finally:
+        ON_COMMAND_LINE.reset(wording)
 
 
 def _solve(args: argparse.Namespace) -> int:
@@ -72,7 +76,7 @@ def _solve(args: argparse.Namespace) -> int:
     result = dataclasses.replace(result, seconds=wall, cpu_seconds=cpu, time_limit=limit)
 
     # A file that fails must cost neither the other files nor the printed routes.
-    status = 0
+    status = FAILED if result.failed else 0
     for path in (*args.output, *args.plot):
         try:
             result.save(path)
@@ -84,6 +88,7 @@ def _solve(args: argparse.Namespace) -> int:
 
 def _check(args: argparse.Namespace) -> int:
     from cama.output.summary import describe_distances, plain_notes
+    from cama.problem.plausible import require_real_roads
     from cama.readers.solution import read_solution
     from cama.readers.text import naming
 
@@ -91,6 +96,7 @@ def _check(args: argparse.Namespace) -> int:
     routes, stated_cost = read_solution(args.solution)
     with naming(args.solution):
         cost = cama.check(instance, routes, stated_cost)
+        require_real_roads(instance, routes)
     print(f"Feasible: cost {cost:.10g} with {count(len(routes), 'route')}")
     print(f"Distances: {describe_distances(instance)}")
     for note in plain_notes(instance):
@@ -186,13 +192,16 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_instance_arguments(parser: argparse.ArgumentParser) -> None:
-    sources = "a VRPLIB file, a CSV or .xlsx table, a benchmark such as Golden_1, or `example`"
+    sources = (
+        "a VRPLIB file, a table (CSV, workbook, JSON), a benchmark such as Golden_1, or `example`"
+    )
     parser.add_argument("instance", metavar="INSTANCE", help=sources)
     add = parser.add_argument_group("the instance").add_argument
     add("--capacity", type=float, metavar="Q", help="what one vehicle carries")
     add("--demand", type=float, metavar="D", help="give every customer this demand")
     add("--vehicles", type=int, metavar="N", help="at most N routes")
     add("--max-route-length", type=float, metavar="L", help="limit on distance plus service time")
+    add("--speed", type=float, metavar="KMH", help="makes that limit and service times minutes")
     add("--depot", metavar="ID", help="the depot's id (default: the row so named, else the first)")
     add("--depot-at", metavar="A,B", help="a table's depot, as x,y or latitude,longitude")
     add("--matrix", metavar="FILE", help="road distances: from row to column, or a from-to list")
@@ -200,15 +209,19 @@ def _add_instance_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group(
         "how to read it",
-        "A ROLE is id, x, y, latitude, longitude, demand or service; in a from-to list it is from, "
-        "to or distance. A column's number, from 1, can stand for its HEADING. --ignore also "
-        "takes a VRPLIB key, a matrix's `labels`, `hidden-rows` or a headerless `first-line`.",
+        "A ROLE is id, x, y, latitude, longitude, demand, service or index; in a from-to list it "
+        "is from, to or distance. A column's number, from 1, can stand for its HEADING. What can "
+        "be understood in two ways is refused, and the error names the option that settles it.",
     ).add_argument
     add("--column", **REPEATABLE, type=_setting, metavar="ROLE=HEADING", help="what a column holds")
-    add("--ignore", **REPEATABLE, metavar="HEADING", help="leave out a column")
+    add("--ignore", **REPEATABLE, metavar="NAME", help="leave out a column, a key or hidden-rows")
+    add("--keep", **REPEATABLE, metavar="NAME", help="take as it stands what was refused")
+    add("--decimal", metavar="MARK", help="the point or the comma, for numbers such as 1,500")
+    add("--leg-unit", metavar="UNIT", help="km, m, miles, seconds, minutes or hours")
+    add("--service-unit", metavar="UNIT", help="seconds, minutes or hours")
     add("--encoding", metavar="NAME", help="of the text, such as gbk or cp1250 (default: a guess)")
-    add("--sheet", metavar="NAME", help="of a workbook (default: the first)")
-    add("--matrix-sheet", metavar="NAME", help="of the matrix's workbook")
+    add("--sheet", metavar="NAME", help="of a workbook (default: the first), or a list in JSON")
+    add("--matrix-sheet", metavar="NAME", help="the same for the matrix")
 
 
 def _add_solve_arguments(parser: argparse.ArgumentParser) -> None:

@@ -21,6 +21,7 @@ from cama.problem.catalogue import best_known_target
 from cama.problem.checker import check
 from cama.problem.errors import CamaError
 from cama.problem.instance import Instance, require_solvable
+from cama.problem.plausible import require_plausible, require_real_roads, require_roads_to_all
 from cama.readers.loading import load
 from cama.readers.solution import read_solution
 from cama.search import driver as paper
@@ -53,15 +54,18 @@ def solve(
     included, compilation not) or `stagnation` (evaluations without a new best). With none, the
     paper's algorithms take 300,000 evaluations and `plus` a time that suits the size. The paper's
     algorithms also stop at a benchmark's best-known cost. Ctrl-C returns the best so far.
-    So does an error in the search, with a warning, and with the error in `stopped_by`.
+    So does an error in the search, which `stopped_by` names; such a result replaces no file.
     As the algorithm, a function gets CAMA's `Parts`; Ctrl-C and errors in it are raised as usual.
     """
     started, cpu_started = time.perf_counter(), time.process_time()
     own, algorithm = (algorithm, "cama") if callable(algorithm) else (None, algorithm)
     chosen = resolve_settings(algorithm, settings)
     seed, workers = _whole("seed", seed, 0), _whole("workers", workers, 1, 256)
-    if not isinstance(instance, Instance):
+    if isinstance(instance, Instance):
+        require_plausible(instance)
+    else:
         instance = load(instance)
+    require_roads_to_all(instance)
     require_solvable(instance)
     budget = _budget(instance, algorithm, seconds, evaluations=evaluations, stagnation=stagnation)
     if algorithm != "plus" and (start is not None or workers != 1):
@@ -98,12 +102,14 @@ def solve(
         lacks_roads = instance.matrix is not None and math.isinf(instance.matrix.max())
         result = f"no feasible solution found{fleet} in {watch.seconds:.1f} s"
         raise CamaError(result + lacks_roads * SHORTEST_PATHS)
+    cost = check(instance, outcome.routes)
+    require_real_roads(instance, outcome.routes)
     return Result(
         **outcome._asdict(),
         instance=instance,
         algorithm=getattr(own, "__name__", "function") if own else algorithm,
         seed=seed,
-        cost=check(instance, outcome.routes),
+        cost=cost,
         trace=watch.trace,
         settings=chosen,
         seconds=watch.seconds,

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -77,17 +78,56 @@ def test_the_output_says_which_rounding_was_used(run, rounding, cost):
 
 
 def test_reading_options_reach_load_and_a_warning_goes_to_stderr_once(run, recwarn):
-    table = "Ort,N,O,Menge,volume,due\nŁódź,-33.8,18.5,4,1,9\nb,-33.7,18.4,5,1,9\n"
+    table = "Ort,N,O,Menge,due\nŁódź,-33.8,18.5,4,9\nb,-33.7,18.4,5,9\nc,-26.2,28.1,1,9\n"
     Path("south.csv").write_bytes(table.encode("cp1250"))
-    Path("one.sol").write_text("Solution\nRoute 1 : 1 2\n")
+    Path("one.sol").write_text("Solution\nRoute 1 : 1 2 3\n")
     options = "--column latitude=N --column longitude=O --column demand=Menge --ignore due"
     options += " --depot-at -33.9,18.4 --encoding cp1250 --capacity 10"
     status, out, err = run(f"solve south.csv {options} {QUICK} --json")
     printed = json.loads(out)
-    assert (status, sorted(printed["route_details"][0]["ids"])) == (0, ["b", "Łódź"])
-    assert "'volume'" in err and err == f"cama: warning: {printed['warnings'][0]}\n"
+    assert (status, sorted(printed["route_details"][0]["ids"])) == (0, ["b", "c", "Łódź"])
+    assert "far from" in err and err == f"cama: warning: {printed['warnings'][0]}\n"
     assert run(f"check south.csv one.sol {options}")[::2] == (0, err)
-    assert not [caught for caught in recwarn if "volume" in str(caught.message)]
+    assert not [caught for caught in recwarn if "far from" in str(caught.message)]
+
+
+def test_the_command_names_flags_and_python_names_keywords(run):
+    assert run("solve stops.csv")[2].endswith("use --capacity\n")
+    with pytest.raises(cama.CamaError, match="use capacity=$"):
+        cama.load("stops.csv")
+
+
+def test_a_shift_in_minutes(run):
+    """At 30 km/h, one tour of 12 km takes 24 minutes and two stops take 20."""
+    Path("shift.csv").write_text("id,x,y,demand,service\ndepot,0,0,0,0\na,3,0,1,10\nb,3,4,1,10")
+    command = f"solve shift.csv --capacity 9 --speed 30 {QUICK} --max-route-length"
+    for limit, cost, minutes in ((44, 12, [44]), (43, 16, [22, 30])):
+        printed = json.loads(run(f"{command} {limit} --json")[1])
+        durations = sorted(route["duration"] for route in printed["route_details"])
+        assert (printed["cost"], durations) == (cost, minutes)
+    assert re.search(r"route limit 44 min.*Minutes.* 12 +44 ", run(f"{command} 44")[1], re.DOTALL)
+    assert "route of 30 min" in run(f"{command} 29")[2]
+
+
+@pytest.mark.parametrize(("capacity", "status"), [(15, 0), (6, 1)])
+def test_a_plan_is_refused_only_if_it_needs_a_missing_road(run, capacity, status):
+    Path("roads.csv").write_text("0,10,9999,20\n10,0,12,25\n9999,12,0,14\n20,25,14,0")
+    options = f"--capacity {capacity} --matrix roads.csv"
+    ended, _, err = run(f"solve stops.csv {options} {QUICK} --output a.sol")
+    assert (ended, "9999 only marks" in err, Path("a.sol").exists()) == (status, status, not status)
+    assert run(f"solve stops.csv {options} {QUICK} --keep long-legs")[0] == 0
+
+
+def test_a_failed_search_is_no_success_and_replaces_no_file(run, monkeypatch):
+    failed = replace(cama.solve("example", "cama", evaluations=100), stopped_by="error: no room")
+    monkeypatch.setattr(import_module("cama.solver"), "solve", lambda *_, **__: failed)
+    before = Path("best.sol").read_text()
+    assert run("solve example --output new.sol")[0] == 1
+    for name in ("best.partial1.sol", "best.partial2.sol"):
+        status, out, err = run("solve example --output best.sol")
+        assert status == 1 and name in err and "ended by an error" in out
+        assert vrplib.read_solution(name)["routes"] == failed.routes
+    assert Path("best.sol").read_text() == before
 
 
 def test_search_options_reach_solve(run, solve_calls):

@@ -28,6 +28,11 @@ class Answer:
     statistics: dict[str, float] = field(default_factory=dict)
 
     @property
+    def failed(self) -> bool:
+        """Whether an error ended the search, so that these routes may be far from good."""
+        return self.stopped_by.startswith("error")
+
+    @property
     def gap(self) -> float | None:
         """Per cent above the best-known cost, where there is one."""
         best_known = self.instance.best_known

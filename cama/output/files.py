@@ -5,6 +5,7 @@ import secrets
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from cama.output.answer import Answer
@@ -27,6 +28,9 @@ PathLike = str | os.PathLike[str]
 def save(result: Answer, path: PathLike) -> None:
     """Write .sol, .json, .csv or .geojson, or the plot as .png, .pdf or .svg, atomically."""
     require_writable(path, result.instance)
+    if result.failed and os.path.exists(os.path.expanduser(path)):
+        save(result, beside := _free_name(Path(path).expanduser()))
+        raise CamaError(f"{path} is not replaced, as the search failed; its best is in {beside}")
     suffix = Path(path).suffix.lower()
     if suffix in IMAGE_FORMATS:
         from cama.output.plot import plot_routes, render
@@ -40,6 +44,11 @@ def save(result: Answer, path: PathLike) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+
+
+def _free_name(path: Path) -> Path:
+    names = (path.with_suffix(f".partial{number}{path.suffix}") for number in count(1))
+    return next(name for name in names if not name.exists())
 
 
 def require_writable(

@@ -23,12 +23,13 @@ TIMES = ("time_limit", "seconds", "cpu_seconds", "compile_seconds")
 
 
 def describe_routes(result: Answer) -> list[dict[str, Any]]:
-    """Each route's number, ids, load, length, and duration (length plus service times)."""
+    """Each route's number, ids, load, length, and duration: driving plus service times."""
     instance, described = result.instance, []
     for number, route in enumerate(result.routes, 1):
         ids = [instance.ids[customer] for customer in route]
         load, length = route_load(instance, route), route_length(instance, route)
         duration = length + float(instance.service_times[route].sum())
+        duration *= instance.pace or 1
         described.append(dict(route=number, ids=ids, load=load, length=length, duration=duration))
     return described
 
@@ -45,6 +46,8 @@ def as_dict(result: Answer) -> dict[str, Any]:
         "customers": instance.customers,
         "metric": instance.metric if instance.matrix is None else "EXPLICIT",
         "rounding": instance.rounding,
+        "leg_unit": instance.leg_unit or None,
+        "pace": instance.pace,
         "best_known": instance.best_known,
         "gap": result.gap,
         "notes": list(instance.notes),

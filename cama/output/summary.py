@@ -10,6 +10,7 @@ from cama.output.text import count, number, printable
 from cama.problem.errors import WARNING
 from cama.problem.instance import Instance
 from cama.readers.draft import NUMBERED
+from cama.readers.headings import SECONDS, SOME_TIME
 
 LINE_WIDTH = 100
 METRIC_NAMES = {"EUC_2D": "Euclidean", "GREAT_CIRCLE": "great-circle km"}
@@ -19,6 +20,7 @@ ROUNDING_NAMES = {"none": "unrounded", "nearest": "each leg rounded"}
 def describe_distances(instance: Instance) -> str:
     metric, rounding = instance.metric, instance.rounding
     source = METRIC_NAMES.get(metric, metric) if instance.matrix is None else "from the matrix"
+    source += f", in {instance.leg_unit}" if instance.leg_unit not in ("", SOME_TIME) else ""
     legs = ROUNDING_NAMES.get(rounding, f"each leg rounded {rounding}")
     return f"{source}, {legs} (rounding: {rounding})"
 
@@ -77,7 +79,8 @@ def _facts(result: Answer) -> list[tuple[str, str]]:
     instance = result.instance
     problem = [count(instance.customers, "customer"), f"capacity {number(instance.capacity)}"]
     if math.isfinite(instance.max_route_length):
-        problem.append(f"route limit {number(instance.max_route_length)}")
+        limit = number(instance.max_route_length * (instance.pace or 1))
+        problem.append(f"route limit {limit}" + (" min" if instance.pace else ""))
     if instance.vehicles is not None:
         problem.append(f"at most {count(instance.vehicles, 'vehicle')}")
     facts = [
@@ -106,9 +109,16 @@ def _describe_search(result: Answer) -> str:
 
 
 def _route_table(result: Answer) -> list[list[str]]:
-    columns = ["route", "load", "length"] + ["duration"] * bool(result.instance.service_times.any())
-    names = "row number" if NUMBERED in result.instance.notes else "the input's ids"
-    rows = [[*(column.capitalize() for column in columns), f"Stops, by {names}"]]
+    instance = result.instance
+    columns = {"route": "Route", "load": "Load", "length": "Length"}
+    # Without a route limit, nothing has made sure that service and legs share a unit.
+    adds_up = math.isfinite(instance.max_route_length) or instance.leg_unit in SECONDS
+    if instance.pace:
+        columns["duration"] = "Minutes"
+    elif instance.service_times.any() and adds_up:
+        columns["duration"] = "Duration"
+    names = "row number" if NUMBERED in instance.notes else "the input's ids"
+    rows = [[*columns.values(), f"Stops, by {names}"]]
     for route in describe_routes(result):
         rows.append([*(number(route[c]) for c in columns), printable(" > ".join(route["ids"]))])
     return rows

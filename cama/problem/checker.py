@@ -12,7 +12,7 @@ import numpy as np
 
 from cama.problem.catalogue import printing_error
 from cama.problem.distances import without_rounding
-from cama.problem.errors import CamaError, quoted
+from cama.problem.errors import CamaError, option, quoted
 from cama.problem.instance import TOLERANCE, Instance
 
 Routes = Sequence[Sequence[int]]
@@ -47,7 +47,7 @@ def check(
         if metric := without_rounding(instance.metric):
             with suppress(CamaError), warnings.catch_warnings(action="ignore"):
                 _checked_cost(replace(instance, metric=metric, rounding=other), routes, stated_cost)
-                hint = f"; the solution passes with --rounding {other}"
+                hint = f"; the solution passes with {option(rounding=other)}"
         raise CamaError(f"{error}{hint}") from None
 
 
@@ -83,8 +83,9 @@ def _check_route(instance: Instance, route: Sequence[int], number: int) -> float
         raise CamaError(f"route {number} has no road from {stops[leg]} to {stops[leg + 1]}")
     service = math.fsum(instance.service_times[list(route)])
     if length + service > instance.length_limit:
-        taken = f"{length + service:.12g} (distance {length:.12g}, service {service:.12g})"
-        limit = f"the route limit of {instance.max_route_length:.12g}"
+        total, driving, waiting = map(instance.duration_text, (length + service, length, service))
+        taken = f"{total} (distance {driving}, service {waiting})"
+        limit = f"the route limit of {instance.duration_text(instance.max_route_length)}"
         raise CamaError(f"route {number} takes {taken}, more than {limit}")
     return length
 

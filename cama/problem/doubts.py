@@ -1,60 +1,72 @@
-"""Signs, in a finished instance, of data that cannot be meant."""
+"""Numbers that stand for something else: a failed look-up of an address, or a missing road."""
 
-from copy import copy
-from typing import TYPE_CHECKING
+import math
+import re
+from collections.abc import Iterator
 
 import numpy as np
 
-from cama.problem.catalogue import CATALOGUE
-from cama.problem.distances import without_rounding
-from cama.problem.errors import WARNING, listed
+from cama.problem.distances import FORMULAS, IN_DEGREES
 
-if TYPE_CHECKING:
-    from cama.problem.instance import Instance
+# What `keep` can name, to have an instance take these numbers at their word.
+FAR_STOPS, ZERO_LEGS, LONG_LEGS = "far-stops", "zero-legs", "long-legs"
 
-COARSE, ASTRAY = "rounding changes the short legs", "far from the other stops"
-TOLERABLE_DISTORTION = 0.1
-# A stop is astray when it is this many times farther out than the median stop.
-ASTRAY_ON_EARTH, ASTRAY_IN_PLANE = 20, 200
-NEAR_KM = 300  # A day's drive, which a real stop may well be from the rest.
-
-
-def doubts(instance: "Instance") -> list[str]:
-    benchmark = CATALOGUE.get(instance.name)
-    if benchmark and benchmark.fingerprint == instance.fingerprint:
-        return []
-    rows = np.arange(instance.customers + 1)
-    some = rows[:: 1 + rows.size // 32, None]  # Up to 32 rows, as a column.
-    found = (doubt(instance, some, rows) for doubt in (_coarse_rounding, _stops_astray))
-    return [WARNING + doubt for doubt in found if doubt]
+# A stop is far out at this many times the median stop's distance from the middle.
+FAR_ON_EARTH, FAR_IN_PLANE = 20, 200
+DAYS_DRIVE_KM = 300  # A real stop may well be this far from the rest.
+OVERSEAS_KM = 2000  # Farther out, a look-up has found a namesake.
+MAP_GRID = 10_000  # Coordinates in metres are larger than this, and none of them is 0, 0.
+SAME_PLACE = 0.1  # Of the mean leg: how far the legs of two doors at one address may differ.
+NINES = re.compile(r"9{3,}(\.9*)?")
+LEAST_MARK, MARK_RATIO = 1000, 30  # Any other mark is so large, and so many times any real leg.
 
 
-def _coarse_rounding(instance: "Instance", some: np.ndarray, rows: np.ndarray) -> str | None:
-    """Judged on the legs that routes use most: from a sample of stops to their nearest five."""
-    metric = without_rounding(instance.metric)
-    if instance.rounding == "none" or metric is None:
-        return None
-    vars(exact := copy(instance)).update(rounding="none", metric=metric)
-    nearest = np.array([np.argsort(exact.distances(row, rows))[1:6] for row in some])
-    legs, rounded = exact.distances(some, nearest), instance.distances(some, nearest)
-    roads = np.isfinite(legs)
-    change, total = np.abs(rounded[roads] - legs[roads]).sum(), legs[roads].sum()
-    if change <= TOLERABLE_DISTORTION * total:
-        return None
-    return f"{COARSE} by {change / total:.0%} on average; --rounding none keeps them exact."
-
-
-def _stops_astray(instance: "Instance", some: np.ndarray, rows: np.ndarray) -> str | None:
-    """A failed look-up of an address gives 0, 0 or a namesake on another continent."""
-    if instance.matrix is not None or instance.coordinates is None:
-        return None
-    central = some[np.median(instance.distances(some, some.T), axis=1).argmin()]
-    apart = instance.distances(central, rows)
-    usual = np.median(apart)
-    if instance.metric == "GREAT_CIRCLE":
-        at_zero = ~instance.coordinates.any(axis=1)
-        astray = (apart > NEAR_KM) & (at_zero | (apart > ASTRAY_ON_EARTH * usual))
+def far_stops(points: np.ndarray, metric: str) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that lie far from the others, and those of them that cannot be meant."""
+    on_earth = metric in IN_DEGREES
+    length = FORMULAS["GREAT_CIRCLE" if on_earth else "EUC_2D"]
+    at_zero = ~points.any(axis=1)
+    placed = points if at_zero.all() else points[~at_zero]
+    some = placed[:: 1 + len(placed) // 32]
+    middle = some[np.median(length(some[:, None], some), axis=1).argmin()]
+    apart = length(middle, points)
+    usual = np.median(length(middle, placed))
+    if on_earth:
+        far = (apart > DAYS_DRIVE_KM) & (at_zero | (apart > FAR_ON_EARTH * usual))
+        swapped = length(middle, points[:, ::-1]) < apart / FAR_ON_EARTH
+        lost = at_zero | (usual > 0) & (swapped | (apart > OVERSEAS_KM))
     else:
-        astray = (apart > ASTRAY_IN_PLANE * usual) & (usual > 0)
-    names = listed([instance.ids[row] for row in np.flatnonzero(astray)])
-    return names and f"{ASTRAY}, perhaps by mistake: {names}."
+        far = (apart > FAR_IN_PLANE * usual) & (usual > 0)
+        lost = at_zero & (apart > MAP_GRID)
+    return np.flatnonzero(far), np.flatnonzero(far & lost)
+
+
+def free_legs(matrix: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Zeros between stops whose other legs differ, as those of two orders at one place do not."""
+    some = matrix[:, :: 1 + len(matrix) // 16]
+    roads = some[np.isfinite(some)]
+    rounding_error = 0 if (roads % 1).any() else 1
+    slack = max(SAME_PLACE * roads.mean(), rounding_error)
+    for stop, legs in enumerate(matrix):
+        if len(free := np.flatnonzero(legs == 0)) > 1:
+            alike = np.isclose(some[free], some[stop], rtol=0, atol=slack).all(axis=1)
+            same_place = alike & (matrix[free, stop] <= slack)
+            yield from ((stop, int(other)) for other in free[~same_place])
+
+
+def least_mark(matrix: np.ndarray) -> float:
+    """The least number, such as 9999, that marks a missing road; or infinity.
+
+    A real leg is at most twice the next longest, since one could go by way of a third stop.
+    """
+    mark, longest = math.inf, _longest_below(matrix, math.inf)
+    while second := _longest_below(matrix, longest):
+        nines = NINES.fullmatch(str(longest).removesuffix(".0")) and longest > 2 * second
+        if not (nines or longest >= max(LEAST_MARK, MARK_RATIO * second)):
+            break
+        mark, longest = longest, second
+    return mark
+
+
+def _longest_below(matrix: np.ndarray, bound: float) -> float:
+    return float(matrix.max(where=matrix < bound, initial=0))

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,14 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cama.problem import labels, validation
+from cama.problem import doubts, labels, validation
 from cama.problem.distances import FORMULAS, round_half_up
-from cama.problem.doubts import ASTRAY, COARSE, doubts
-from cama.problem.errors import WARNING, CamaError
+from cama.problem.errors import WARNING, CamaError, listed
 from cama.problem.limits import require_size
 from cama.problem.validation import stop_name
 
-JUDGED_ANEW = tuple(WARNING + doubt for doubt in (validation.FREE_LEGS, COARSE, ASTRAY))
+FAR_OUT = WARNING + "far from the other stops"
 TOLERANCE = 1e-9
 FLOAT32_TOLERANCE = 2.5e-7  # Twice what a sum and its limit can be off, as searches take half.
 
@@ -39,6 +39,9 @@ class Instance:
     otherwise from `coordinates` by `metric`. A route's distance plus its service times may not
     exceed `max_route_length`; service time is no part of the cost. Arrays are copied, and the
     copies are read-only. Labelled rows are matched to `ids`, and a triangle is mirrored.
+
+    Service times and the route limit are in the unit of the legs. Where `load` was given a speed,
+    `pace` is the minutes that one such unit takes, and durations are shown in minutes.
     """
 
     demands: np.ndarray
@@ -54,6 +57,9 @@ class Instance:
     name: str
     best_known: float | None
     notes: tuple[str, ...]
+    keep: tuple[str, ...]
+    leg_unit: str
+    pace: float | None
 
     def __init__(
         self,
@@ -62,7 +68,7 @@ class Instance:
         capacity: float,
         coordinates: ArrayLike | None = None,
         matrix: ArrayLike | None = None,
-        metric: str = "EUC_2D",
+        metric: str | None = None,
         rounding: str = "none",
         service_times: ArrayLike | None = 0.0,
         max_route_length: float | None = math.inf,
@@ -71,6 +77,9 @@ class Instance:
         name: str = "instance",
         best_known: float | None = None,
         notes: tuple[str, ...] | None = None,
+        keep: Iterable[str] | str = (),
+        leg_unit: str = "",
+        pace: float | None = None,
     ) -> None:
         if len(shape := validation.as_array(demands, "demands").shape) != 1 or not shape[0]:
             raise CamaError("demands must be a flat array that starts with the depot's 0")
@@ -82,10 +91,12 @@ class Instance:
         names = labels.row_labels(demands) if given is None else keys  # For pandas' labels.
         if coordinates is None and matrix is None:
             raise CamaError("an instance needs coordinates or a distance matrix")
+        if metric is None and matrix is None:
+            validation.require_plane(coordinates)
         metric, rounding = validation.distance_rule(metric, rounding, matrix is not None)
-        found = [note for note in notes or () if not str(note).startswith(JUDGED_ANEW)]
+        found = [note for note in notes or () if not str(note).startswith(FAR_OUT)]
         if coordinates is not None:
-            coordinates = validation.points(coordinates, metric, ids, names, found)
+            coordinates = validation.points(coordinates, metric, ids, names)
         longest = math.inf if max_route_length is None else max_route_length
         best = None if best_known is None else validation.positive(best_known, "best_known")
         fields = dict(
@@ -101,13 +112,21 @@ class Instance:
             ids=ids,
             name=str(name),
             best_known=best,
+            keep=validation.kept(keep),
+            leg_unit=str(leg_unit),
+            pace=None if pace is None else validation.positive(pace, "the pace"),
         )
         self.__setstate__(fields)
-        if notes is None and self.matrix is not None and not any(labels.labels_of(matrix)):
-            found += validation.doubt_corner(self.matrix, {*ids})  # Else a reader has judged it.
-        vars(self)["notes"] = (*found, *doubts(self))
-        for doubt in (doubt for doubt in self.warnings if WARNING + doubt not in (notes or ())):
-            warnings.warn(doubt, stacklevel=2)
+        vars(self)["notes"] = (*found, *self._far_out())
+        for remark in self.warnings:
+            if WARNING + remark not in (notes or ()):
+                warnings.warn(remark, stacklevel=2)
+
+    def _far_out(self) -> list[str]:
+        if self.matrix is not None or self.coordinates is None or doubts.FAR_STOPS in self.keep:
+            return []
+        far, _ = doubts.far_stops(self.coordinates, self.metric)
+        return [f"{FAR_OUT}: {listed([self.ids[row] for row in far])}."] if far.size else []
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """Also called by pickle and deepcopy, whose arrays are writable or a buffer's views."""
@@ -126,7 +145,7 @@ class Instance:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The notes that doubt whether this is the problem that was meant."""
+        """The notes that deserve a look, although the plan is right for the input."""
         return tuple(note.removeprefix(WARNING) for note in self.notes if note.startswith(WARNING))
 
     @cached_property
@@ -154,6 +173,10 @@ class Instance:
             # Adding 0 turns -0.0 into 0.0.
             digest.update((np.asarray(numbers) + 0.0).astype("<f8", copy=False).data)
         return digest.hexdigest()[:16]
+
+    def duration_text(self, length: float) -> str:
+        """A length or a service time for a message, in the unit that the route limit was given."""
+        return f"{length * self.pace:.6g} min" if self.pace else f"{length:.12g}"
 
     def distances(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
         """Lengths of the legs between rows, which broadcast against each other."""
@@ -209,9 +232,12 @@ def _require_reachable(instance: Instance) -> None:
             way = f"the depot to {who}" if math.isinf(out[customer]) else f"{who} to the depot"
             within = " within the route limit" if math.isfinite(limit) else ""
             raise CamaError(f"{who} is unreachable: no road leads from {way}{within}")
-        parts = f"{out[customer]:.12g} out, {back[customer]:.12g} back, {service:.12g} of service"
-        cause = f"{who} needs a route of {out[customer] + back[customer] + service:.12g} ({parts})"
-        raise CamaError(f"{cause}, more than the route limit of {instance.max_route_length:.12g}")
+        legs = (out[customer], back[customer], service)
+        there, home, service = map(instance.duration_text, legs)
+        cause = f"{who} needs a route of {instance.duration_text(sum(legs))}"
+        longest = instance.duration_text(instance.max_route_length)
+        parts = f"{there} out, {home} back, {service} of service"
+        raise CamaError(f"{cause} ({parts}), more than the route limit of {longest}")
 
 
 def _shortest_ways(instance: Instance, *, outward: bool) -> np.ndarray:

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from itertools import product
 from typing import Any
 
-from cama.problem.errors import WARNING, CamaError, listed, quoted
+from cama.problem.errors import CamaError, listed, quoted
 
 Labels = list[str]  # Empty for an axis that has none.
+NUMBERED_LABEL = re.compile(r"(\D*)(\d{1,9})(\.0)?")
 
 
 def loosely(label: str) -> str:
@@ -56,12 +57,20 @@ def labelled_by(ids: Labels, values: Any, given_ids: Any) -> Any:
     return values.rename(index=str) if are_ids else values
 
 
-def doubt_order(axes: list[Any], ids: Labels, bypass: str) -> list[str]:
-    """Labels that count may yet be the ids, less their letters or zeros: 1, 2 for C02, C01."""
-    ours, *theirs = ([re.sub(r"\D", "", str(k)).lstrip("0") for k in own] for own in (ids, *axes))
-    doubt = "the matrix is read in the stops' order, but its labels are the ids' numbers in another"
-    shuffled = any(own != ours and sorted(own) == sorted(ours) for own in theirs)
-    return [f"{WARNING}{doubt}; write the ids as labels, or use {bypass} to agree."] * shuffled
+def numbering(labels: Labels) -> list[int] | None:
+    """Each label's rank, if they number 0 to n or 1 to n + 1 in any order, as Depot, C2, C1 do."""
+    parts = [NUMBERED_LABEL.fullmatch(label) for label in labels]
+    numbers = [int(part[2]) if part else 0 for part in parts]
+    start = min(numbers)
+    ranks = [number - start for number in numbers]
+    alike = len({part[1] for part in parts if part}) == 1
+    return ranks if alike and start <= 1 and sorted(ranks) == list(range(len(ranks))) else None
+
+
+def are_shuffled(labels: Labels) -> bool:
+    """Whether labels number the stops in an order of their own, which a matrix may follow."""
+    ranks = numbering(labels)
+    return ranks is not None and ranks != sorted(ranks)
 
 
 def misplaced(names: list[Labels], *axes: Labels) -> Labels:

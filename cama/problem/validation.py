@@ -8,16 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from cama.problem import labels
+from cama.problem import doubts, labels
 from cama.problem.distances import IN_DEGREES, METRICS, OWN_ROUNDING, axes
-from cama.problem.errors import WARNING, CamaError, quoted
+from cama.problem.errors import CamaError, option, quoted
 from cama.problem.labels import Labels, misplaced, only_count, positions
 from cama.problem.limits import MAX_MAGNITUDE, require_size
 
 NO_ROAD = 2**31 - 1  # What tools that count in integers write for infinity.
-SAME_PLACE = 0.1  # Of the mean leg: how far the legs of two doors at one address may differ.
-FREE_LEGS = "zeros between different places"
-CORNER = "the first row and column may be labels, and then the matrix lacks the depot or a stop"
+KEEPABLE = (doubts.FAR_STOPS, doubts.ZERO_LEGS, doubts.LONG_LEGS)
 BACKWARDS = re.compile(r"(to|dest[a-z]*|nach)[\W_]+(from|origins?|von)\W*", re.IGNORECASE)
 NAME = re.compile(r"[^\W\d]{2}$")  # Unlike B or C2, whose order is the user's own.
 RANGES = dict.fromkeys("xyz", (-MAX_MAGNITUDE, MAX_MAGNITUDE))
@@ -69,6 +67,20 @@ def fleet(value: Any) -> int:
     return int(number)
 
 
+def words(given: Any) -> list[str]:
+    """One word or several, as `keep` and `ignore` take them."""
+    if given is None:
+        return []
+    return list(map(str, given if np.iterable(given) and not isinstance(given, str) else [given]))
+
+
+def kept(given: Any, known: Sequence[str] = KEEPABLE) -> tuple[str, ...]:
+    for word in words(given):
+        if word not in known:
+            raise CamaError(f"{option(keep=...)} takes {', '.join(known)}, not {quoted(word)}")
+    return tuple(words(given))
+
+
 def identifiers(ids: Any, size: int) -> tuple[str, ...]:
     texts = () if ids is None else tuple(map(str, ids if np.iterable(ids) else [ids]))
     if len(texts := texts or tuple(map(str, range(size)))) != size:
@@ -100,6 +112,7 @@ def amounts(given: Any, what: str, ids: Ids, names: Labels) -> np.ndarray:
 
 
 def distance_rule(metric: Any, rounding: Any, has_matrix: bool) -> tuple[str, str]:
+    metric = "EUC_2D" if metric is None else metric
     if not isinstance(metric, str) or metric not in METRICS:
         raise CamaError(f"metric must be one of {', '.join(METRICS)}, not {quoted(metric)}")
     metric = "EXPLICIT" if has_matrix and metric == "EUC_2D" else metric  # The default gives way.
@@ -112,21 +125,31 @@ def distance_rule(metric: Any, rounding: Any, has_matrix: bool) -> tuple[str, st
     return metric, OWN_ROUNDING.get(metric, rounding)
 
 
-def points(values: Any, metric: str, ids: Ids, names: Labels, notes: list[str]) -> np.ndarray:
+def _northings(frame: Any) -> list[int]:
+    """How much each of the first two headings says latitude rather than longitude."""
+    headings = (str(own).casefold() for own in getattr(frame, "columns", "--")[:2])
+    # Counting lets what both headings share, as in salon_lat and salon_lon, cancel out.
+    return [own.count("lat") - len(re.findall("lon|lng", own)) for own in headings]
+
+
+def require_plane(coordinates: Any) -> None:
+    if len(set(_northings(coordinates))) > 1:
+        mend = "give metric='GREAT_CIRCLE' for km, or metric='EUC_2D' for a plane"
+        raise CamaError(f"the coordinates are headed as latitude and longitude; {mend}")
+
+
+def points(values: Any, metric: str, ids: Ids, names: Labels) -> np.ndarray:
     array = as_array(values, "coordinates", names)
     widths = (2, 3) if metric == "EXPLICIT" else (axes(metric),)
     if array.shape not in [(len(ids), width) for width in widths]:
         shape = f"({len(ids)}, {widths[0]}) for {len(ids)} demands and the metric {metric}"
         raise CamaError(f"coordinates must have shape {shape}, not {array.shape}")
     roles = ["latitude", "longitude"] if metric in IN_DEGREES else list("xyz")
-    first, second = (str(own).casefold() for own in getattr(values, "columns", "--")[:2])
-    # Counting lets what both headings share, as in salon_lat and salon_lon, cancel out.
-    north = [own.count("lat") - len(re.findall("lon|lng", own)) for own in (first, second)]
-    if metric == "EUC_2D" and north[0] != north[1]:
-        notes.append(f"{WARNING}degrees are measured as a plane; for km, give metric=GREAT_CIRCLE.")
-    if metric in IN_DEGREES and (first, second) == ("x", "y"):
-        notes.append(f"{WARNING}x is read as the latitude; head the columns lat and lon to choose.")
-    array = array[:, ::-1] if metric in IN_DEGREES and north[0] < north[1] else array
+    if metric in IN_DEGREES:
+        if [str(own).casefold() for own in getattr(values, "columns", ())] == ["x", "y"]:
+            raise CamaError("either x or y may be the latitude; head the columns lat and lon")
+        first, second = _northings(values)
+        array = array[:, ::-1] if first < second else array
     for role, column in zip(roles, array.T, strict=False):
         within(column, lambda row, role=role: f"the {role} of {stop_name(ids, row)}", *RANGES[role])
     return array
@@ -136,8 +159,10 @@ def roads(values: Any, ids: Ids, names: Labels, notes: list[str]) -> np.ndarray:
     require_size(len(ids) - 1, matrix=True)
     matrix, own = as_array(values, "the matrix"), labels.labels_of(values)
     foreign = [axis for axis in own if axis and not positions([names], axis)]
-    if all(not axis or (axis in foreign and only_count(axis)) for axis in own):
-        notes += labels.doubt_order(getattr(values, "axes", []), [*ids], ".to_numpy()")
+    only_counted = all(not axis or (axis in foreign and only_count(axis)) for axis in own)
+    if hasattr(values, "axes") and only_counted and labels.are_shuffled([*ids]):
+        cause = "the matrix's labels may be the ids' numbers, which come in another order"
+        raise CamaError(f"{cause}; label it with the ids, or use .to_numpy() to keep its order")
     # Numbers that are not all ids may be the rows of some larger frame, so they prove no order.
     astray = (k for a in own for k in misplaced([names], a) if a not in foreign or not k.isdigit())
     if foreign and not any(astray):
@@ -145,17 +170,19 @@ def roads(values: Any, ids: Ids, names: Labels, notes: list[str]) -> np.ndarray:
         by_name = foreign[0] == sorted(foreign[0]) and all(map(NAME.search, later))
         moved = (by_name or "depot" in later) and "depot" not in first
         if (names or moved) and not all(map(only_count, foreign)):
-            doubt = f"the matrix keeps its order, with {quoted(foreign[0][0])} as the depot"
-            notes.append(f"{WARNING}{doubt}; give its labels as ids=, in the demands' order.")
+            cause = f"the matrix's labels do not show that {quoted(foreign[0][0])} is the depot"
+            mend = "give them as ids=, in the demands' order, or use .to_numpy() to keep its order"
+            raise CamaError(f"{cause}; {mend}")
         names = own[0] if len({*own[0]}) == len(ids) and positions(own[:1], own[-1]) else []
     order = labels.stop_orders(own * bool(names), matrix.shape, [names or [*ids]], ".to_numpy()")
     if np.isnan(matrix.diagonal()[:2]).tolist() == [True, False]:
         raise CamaError("the matrix's corner is empty; write 0, or drop the labels beside it")
-    matrix = completed(matrix[np.ix_(*order)] if any(own) else matrix, notes, corner_of(values))
+    matrix = completed(matrix[np.ix_(*order)] if any(own) else matrix, notes)
+    if leads_backwards(corner_of(values)) and not np.array_equal(matrix, matrix.T):
+        notes.append("The matrix's legs lead from column to row, as its axes say.")
+        matrix = matrix.T.copy()
     within(matrix, lambda *ends: f"the distance {leg_name(ids, *ends)}", high=math.inf)
     matrix[matrix >= NO_ROAD] = math.inf
-    if leg := _free_leg(matrix, ids):
-        notes.append(f"{WARNING}{FREE_LEGS}, as {leg}, cost nothing; write inf for no road.")
     return matrix
 
 
@@ -163,7 +190,12 @@ def corner_of(frame: Any) -> str:
     return "\\".join(str(axis.name) for axis in getattr(frame, "axes", []))
 
 
-def completed(matrix: np.ndarray, notes: list[str], corner: str = "") -> np.ndarray:
+def leads_backwards(corner: str) -> bool:
+    """Whether a matrix's corner names the destinations before the origins."""
+    return bool(BACKWARDS.fullmatch(corner))
+
+
+def completed(matrix: np.ndarray, notes: list[str]) -> np.ndarray:
     """Mirror a triangle, which gives no leg both ways, in whatever order its stops stand."""
     if len({*np.nan_to_num(matrix.diagonal())}) > 1 and ((~(matrix > 0)).sum(axis=1) == 1).all():
         raise CamaError("the zeros are off the diagonal; give the rows and the columns one order")
@@ -173,37 +205,4 @@ def completed(matrix: np.ndarray, notes: list[str], corner: str = "") -> np.ndar
     if given.any() and not (given & given.T).any() and (len(matrix) > 2 or np.isnan(matrix).any()):
         notes.append("The matrix is a triangle, so it was mirrored.")
         return np.where(given.T | np.isnan(matrix), matrix.T, matrix)
-    if BACKWARDS.fullmatch(corner) and not np.array_equal(matrix, matrix.T):
-        if "\\" in corner:  # It parts the rows' heading from the columns'. To/from may be a phrase.
-            notes.append("The matrix's legs lead from column to row, as its corner says.")
-            return matrix.T.copy()
-        mend = "write from\\to there, or to\\from for the other way"
-        notes.append(f"{WARNING}legs lead from row to column, despite {quoted(corner)}; {mend}.")
     return matrix
-
-
-def doubt_corner(matrix: np.ndarray, names: set[str]) -> list[str]:
-    """Around a corner of 0, labels pass for the depot's legs, but look like ids or fit no map."""
-    first, legs = matrix[0, 1:], matrix[1:33, 1:33]
-    whole = np.isfinite(first).all() and len({*first}) == len(first) > 2 and not (first % 1).any()
-    if not whole or sorted(matrix[0]) != sorted(matrix[:, 0]):
-        return []
-    in_line = np.array_equal(matrix[1], abs(matrix[0] - first[0]))  # As along one road.
-    like_ids = (np.diff(first) == 1).all() or names >= {f"{number:.0f}" for number in first}
-    # No side of a triangle is twice the other two. The longest leg may stand for no road.
-    a, b = first[:32], first[:32, None]
-    absurd = (legs > 0) & (legs < legs.max()) & ((abs(a - b) > 2 * legs) | (legs > 2 * (a + b)))
-    doubted = (like_ids and not in_line) or absurd.mean() > 1 / 3
-    return [f"{WARNING}{CORNER}; label both axes with every stop."] if doubted else []
-
-
-def _free_leg(matrix: np.ndarray, ids: Ids) -> str | None:
-    """A zero between stops whose other legs differ, as those of two orders at one place do not."""
-    some = matrix[:, :: 1 + len(matrix) // 16]
-    slack = SAME_PLACE * some[np.isfinite(some)].mean()
-    for stop, legs in enumerate(matrix if len(matrix) > 2 or matrix.any() else ()):
-        if len(free := np.flatnonzero(legs == 0)) > 1:
-            alike = np.isclose(some[free], some[stop], rtol=0, atol=slack).all(axis=1)
-            for other in free[~(alike & (matrix[free, stop] < slack)) & (free != stop)]:
-                return leg_name(ids, stop, other)
-    return None

@@ -10,6 +10,7 @@ from cama.problem.errors import CamaError
 from cama.readers.draft import Draft
 
 TIMEOUT_SECONDS = 20
+RETRIES = 2  # pooch waits a second before the first, and two before the second.
 
 
 def cache_folder() -> Path:
@@ -31,15 +32,12 @@ def _download(entry: Entry, destination: Path) -> None:
     import pooch
     import requests
 
+    name = destination.name
+    hashes, urls = {name: f"sha256:{entry.sha256}"}, {name: entry.url}
+    mirror = pooch.Pooch(destination.parent, "", hashes, urls, retry_if_failed=RETRIES)
     try:
         # pooch keeps a file whose hash is right, and moves no other into its place.
-        pooch.retrieve(
-            entry.url,
-            known_hash=f"sha256:{entry.sha256}",
-            fname=destination.name,
-            path=destination.parent,
-            downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS),
-        )
+        mirror.fetch(name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS))
         return
     except requests.HTTPError as error:
         cause = f"the server answered {getattr(error.response, 'status_code', 'with an error')}"
@@ -58,6 +56,7 @@ def recognise(draft: Draft, file_name: str) -> Entry | None:
     with suppress(CamaError):  # An option may yet supply what the file lacks.
         if entry := _find_entry(draft, file_name):
             draft.name, draft.rounding = entry.name, entry.rounding
+            draft.rounding_is_default = False
             draft.records[entry.fingerprint] = entry.best_known
             return entry
         if cost := draft.stated_best:
@@ -83,5 +82,5 @@ def _find_entry(draft: Draft, file_name: str) -> Entry | None:
                 return entry
     if len({entry.rounding for entry in matches}) > 1:
         twins = " and ".join(f"{entry.name} (rounding: {entry.rounding})" for entry in matches)
-        draft.warn(f"these are the numbers of both {twins}; name the file after one to choose.")
+        draft.notes.append(f"These are the numbers of both {twins}; the file's name can choose.")
     return None

@@ -1,75 +1,31 @@
-"""Cells and numbers as spreadsheets save them, shared by the table and the matrix reader."""
+"""Numbers as people and spreadsheets write them."""
 
-import csv
+import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Set
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from cama.problem.errors import CamaError, quoted
-from cama.problem.limits import MAX_COLUMNS
-from cama.readers.text import parse_number
+from cama.problem.errors import CamaError, option, quoted
 
-# The rarest first: a file of semicolons has commas in its numbers, and any file has spaces.
-DELIMITERS = ("\t", ";", "|", ",", " ")
-SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u2009\u202f'\u2019](?=\d{3}(?!\d))")
-GROUPED = {
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
-}
-LOOKALIKES = str.maketrans({"\u2212": "-", "\uff0d": "-", "\uff0e": ".", "∞": "inf"})
+TEXT = np.dtypes.StringDType()  # Short cells take 16 bytes each, so a large matrix fits.
 OTHER_MARK = {".": ",", ",": "."}
-
-
-def split_rows(
-    text: str, delimiter: str, *, strict: bool = True, skip: int = 0
-) -> Iterator[tuple[int, list[str]]]:
-    """The line number and trimmed cells of each row that holds anything, after `skip` lines."""
-
-    def lines() -> Iterator[str]:
-        for number, match in enumerate(re.finditer(r".*\n|.+", text), 1):
-            line = match[0] if number > skip else ""
-            if delimiter == " ":
-                line = re.sub(r"\s+", " ", line).strip()
-            if strict and line.count(delimiter) > MAX_COLUMNS:
-                raise CamaError(f"line {number}: over the limit of {MAX_COLUMNS:,} columns")
-            yield line
-
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    start = 1
-    try:
-        for row in reader:
-            cells = list(map(str.strip, row))
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield start, cells
-            start = reader.line_num + 1
-    except csv.Error:
-        if strict:
-            raise CamaError(f"line {start}: unbalanced quotes, or too long a cell") from None
-
-
-def find_delimiter(text: str, width: int) -> str:
-    """The first delimiter that gives rows of this width, or else the one that gives the widest."""
-
-    def cells(delimiter: str) -> int:
-        rows = islice(split_rows(text[: 2**21], delimiter, strict=False), 12)
-        counts = [sum(not cell.endswith((",", ";")) for cell in row) for _, row in rows]
-        # A title, a comment or a label may hold any delimiter, but it cannot make a majority.
-        return min(max(width, 2), sorted(counts)[len(counts) // 2]) if counts else 0
-
-    return max(DELIMITERS, key=lambda delimiter: (cells(delimiter), delimiter in text))
+TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,500 is 1.5 or 1500.
+GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u2009\u202f'\u2019](?=\d{3}(?!\d))")
+LOOKALIKES = str.maketrans({"\u2212": "-", "\uff0d": "-", "\uff0e": ".", "∞": "inf"})
+SAMPLE = 2000  # Cells that are enough to show how a column writes its numbers.
 
 
 def as_text(value: Any) -> str:
     """The cell for a value of a workbook, JSON or a DataFrame."""
     if not isinstance(value, float):
-        return "" if value is None else str(value).strip()
+        return "" if value is None else str(value).strip().replace("\r\n", "\n")
     text = float.__repr__(value)  # 1.2340 cannot be taken for 1234, as 1.234 can.
     return text + "0" if text[-4:-3] == "." else text.removesuffix(".0")
 
@@ -80,70 +36,100 @@ def _plain(cell: str) -> str:
     return SPACED_THOUSANDS.sub("", cell)
 
 
-def _readings(cell: str, grouping: bool) -> dict[str, float]:
-    """The cell's value under each decimal mark with which it is a number."""
-    cell, values = _plain(cell), {}
-    for mark, other in OTHER_MARK.items():
-        digits = cell.replace(other, "") if grouping and GROUPED[mark].fullmatch(cell) else cell
-        if other not in digits:
-            with suppress(CamaError):
-                values[mark] = parse_number(digits.replace(mark, "."), "")
-    return values
+def to_number(cell: str, decimal: str | None = None) -> float:
+    """NaN for what is no number. The likes of 1,500 are decimals, unless `decimal` differs."""
+    cell = _plain(cell)
+    for mark, grouped in GROUPED.items():
+        is_decimal = TWO_WAYS.fullmatch(cell) and decimal in (mark, None)
+        if grouped.fullmatch(cell) and not is_decimal:
+            cell = cell.replace(mark, "")
+    try:
+        return math.nan if "_" in cell or cell.endswith(",") else float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def is_number(cell: str) -> bool:
-    return bool(_readings(cell, grouping=True))
+    return not math.isnan(to_number(cell))
 
 
-def decimal_marks(cells: Sequence[str], *, grouping: bool = True) -> set[str]:
-    """The marks that the cells prove to be decimal: 1,5 proves the comma, 1,500 proves nothing."""
-
-    def proven(mark: str) -> bool:
-        return any(_readings(cell, grouping).keys() == {mark} for cell in cells if mark in cell)
-
-    return set(filter(proven, ".,"))
+def _having(cells: np.ndarray, mark: str) -> np.ndarray:
+    return np.strings.find(cells, mark) >= 0
 
 
-@dataclass
-class NumberReader:
-    """Reads cells, settling the likes of 1,500 by the `marks` that other cells prove."""
+def _marked(cells: np.ndarray) -> list[str]:
+    """Some of the numbers that hold a point or a comma."""
+    some = (cell for mark in ".," for cell in cells[_having(cells, mark)][:SAMPLE].tolist())
+    return [_plain(cell) for cell in some if is_number(cell)]
 
-    delimiter: str
-    marks: set[str]
-    warn: Callable[[str], None] | None  # Called for the first guess only.
-    grouping: bool = True  # Off for latitudes and longitudes, which never reach a thousand.
 
-    def __post_init__(self) -> None:
-        # Spreadsheets separate by semicolons where the comma is decimal.
-        marks = self.marks or {"," if self.delimiter == ";" else "."}
-        self.mark = min(marks) if len(marks) == 1 else None
+def proven_marks(cells: np.ndarray) -> set[str]:
+    """The marks that cells prove to be decimal: 1,5 proves the comma, 1,500 proves nothing."""
+    proven = set()
+    for cell in _marked(cells):
+        if not TWO_WAYS.fullmatch(cell):
+            last = max(".,", key=cell.rfind)
+            proven.add(last if cell.count(last) == 1 else OTHER_MARK[last])
+    return proven
 
-    def read_all(self, cells: list[str], what: Callable[[int], str]) -> np.ndarray:
-        """The numbers, with NaN for an empty cell. `what` names a cell, for an error."""
-        joined = "".join(cells)
-        if "_" not in joined and (self.mark == "." or "." not in joined):
-            plain = [cell.replace(",", ".") for cell in cells] if self.marks == {","} else cells
-            with suppress(ValueError):  # All at once, unless a cell is in another notation.
-                numbers = np.array([cell or "nan" for cell in plain], dtype=float)
-                if np.isnan(numbers).sum() == cells.count(""):
-                    return numbers
-        return np.array([self._read(c, what(k)) if c else np.nan for k, c in enumerate(cells)])
 
-    def _read(self, cell: str, what: str) -> float:
-        if cell.isdecimal():
-            return float(cell)
-        readings = _readings(cell, self.grouping)
-        if not readings:
-            raise CamaError(f"{what} must be a number, not {quoted(cell)}")
-        if len(set(readings.values())) == 1:
-            return readings.popitem()[1]
-        # A habit may settle that a mark is decimal, but only proof may drop it as a separator.
-        if self.mark is None or not (self.marks or self.mark in cell):
-            low, high = sorted(readings.values())
-            mend = f"write numbers with no thousands separator, or the decimal as {_plain(cell)}0"
-            raise CamaError(f"{what}, {quoted(cell)}, could be {low:.12g} or {high:.12g}; {mend}")
-        number = readings[self.mark]
-        if self.warn and not (self.marks and self.mark in cell):
-            self.warn(f"numbers such as {quoted(cell)} are read as {number:.12g}.")
-            self.warn = None
-        return number
+def _likely_mark(
+    cells: np.ndarray, what: Callable[..., str], delimiter: str, elsewhere: Set[str]
+) -> str | None:
+    """The mark that settles the likes of 1,500."""
+    if not (unsure := list(filter(TWO_WAYS.fullmatch, _marked(cells)))):
+        return None
+    mark = unsure[0][-4]
+    other = OTHER_MARK[mark]
+    habit = "," if delimiter == ";" else "."  # Semicolons separate where the comma is decimal.
+    thousands = _look_like_thousands(unsure, cells, delimiter)
+    if all(mark in cell for cell in unsure):
+        if (elsewhere or {habit}) == {mark} and not thousands:
+            return mark
+        if elsewhere == {other} and (thousands or habit == other):
+            return other
+    first = next(index for index, cell in np.ndenumerate(cells) if _plain(cell) == unsure[0])
+    small, large = (to_number(unsure[0], decimal) for decimal in (mark, other))
+    cause = f"{what(*first)}, {quoted(unsure[0])}, could be {small:.12g} or {large:.12g}"
+    mend = f"{option(decimal=mark)} for the first, or {option(decimal=other)} for the second"
+    raise CamaError(f"{cause}; use {mend}")
+
+
+def _look_like_thousands(unsure: list[str], cells: np.ndarray, delimiter: str) -> bool:
+    """Whether 1.500 stands among the likes of 800, or is padded although whole numbers are not."""
+    whole = cells[np.strings.isdecimal(cells)][:SAMPLE].astype(float)
+    typical = np.median([abs(to_number(cell)) for cell in unsure])
+    nearer = whole.any() and np.median(whole[whole > 0]) > math.sqrt(1000) * typical
+    padded = whole.size and delimiter != "," and any(cell.endswith("0") for cell in unsure)
+    return bool(nearer or padded)
+
+
+def parse_cells(cells: np.ndarray, what: Callable[..., str], decimal: str | None) -> np.ndarray:
+    """NaN for an empty cell. `what` names a cell by its index, for an error."""
+    empty, numbers = cells == "", None
+    if not _having(cells, "_").any() and not (
+        decimal and _having(cells, OTHER_MARK[decimal]).any()
+    ):
+        with suppress(ValueError):  # All at once, unless a cell is in another notation.
+            plain = np.strings.replace(cells, ",", ".")
+            plain[empty] = "nan"
+            numbers = plain.astype(float)
+    if numbers is None:
+        numbers = np.fromiter((to_number(cell, decimal) for cell in cells.flat), float)
+        numbers = numbers.reshape(cells.shape)
+    for index in map(tuple, np.argwhere(np.isnan(numbers) & ~empty)[:1]):
+        raise CamaError(f"{what(*index)} must be a number, not {quoted(cells[index])}")
+    return numbers
+
+
+def read_numbers(
+    cells: np.ndarray,
+    what: Callable[..., str],
+    delimiter: str,
+    decimal: str | None,
+    elsewhere: Set[str] = frozenset(),
+) -> np.ndarray:
+    """A column's or a matrix's numbers. `elsewhere` are the marks that other columns prove."""
+    if len(proven := proven_marks(cells)) == 1:
+        return parse_cells(cells, what, proven.pop())
+    return parse_cells(cells, what, decimal or _likely_mark(cells, what, delimiter, elsewhere))

@@ -1,76 +1,188 @@
-"""Columns that the routes would not respect: other problems are refused, doubts warned of."""
+"""Refuse a column or key that the routes would not respect."""
 
 import re
+from collections.abc import Sequence
 from itertools import islice
+from typing import NamedTuple
 
-from cama.problem.errors import quoted
+from cama.problem.errors import CamaError, listed, option, quoted
+from cama.problem.labels import loosely
 from cama.readers.cells import is_number
-from cama.readers.draft import Draft
-from cama.readers.grid import Grid
-from cama.readers.headings import CLOCK, NUMBERING, TIME_UNIT, in_words, role_of
+from cama.readers.headings import CLOCK, DATE, NUMBERING, TIME_UNIT, in_words, role_of
+from cama.readers.options import Options
+from cama.readers.roles import Roles
+from cama.readers.table import Table
 from cama.readers.tsplib_syntax import unsupported_feature
 
+# Headings, as `in_words` spells them.
 EDGE = "(start|end|from|to|begin|open|close)"
-TIME_WINDOW = re.compile(
-    rf"(^|_)(windows?|deadlines?|tw_?({EDGE}|\d))(_|\d|$)"
+WINDOW = re.compile(
+    rf"(^|_)(windows?|deadlines?|tw_?({EDGE}|\d)|zeitfenster)(_|\d|$)"
     r"|^(ready|due)(?!_(amount|balance|payment|sum|total))(_|$)"
     rf"|^(open|clos)(s|e|es|ing)?(_?(time|hour|at)\w*)?$|^{EDGE}_?time|^time_?{EDGE}(_|$)"
 )
-TIME = re.compile(
-    r"(^|_)(times?\d?|duration|minutes|mins|seconds|secs|hours?|eta|slot|cut_?off|t_?m(in|ax))(_|$)"
-    r"(?!visited|zone)|(service|stop|load|site|arrival|delivery)time"
-    r"|(service|stop|site|visit)_(t|min|sec|length|mean|avg|est|estimate)$"
-    r"|(^|_)(servic(e|ing)|svc|dwell|unload(ing)?|loading|handling|wait(ing)?|arriv\w+|depart(ure)?"
-    rf"|appointment|until|before|after|(deliver|need)\w*_by|{EDGE})s?(_?(time|at|min))?{TIME_UNIT}$"
+MOMENT = re.compile(
+    r"(^|_)(eta|slot|cut_?off|t_?m(in|ax))(_|$)|(arrival|delivery)_?(time|hour)"
+    r"|(^|_)(arriv\w+|depart(ure)?|appointment|until|till|before|after|earl(y|iest)|late(st)?"
+    rf"|(deliver|need)\w*_by|von|bis|desde|hasta|{EDGE})s?(_?(time|at|min))?{TIME_UNIT}$"
 )
-# Not "9am Bar", but also an object within JSON.
-TIME_CELL = re.compile(rf"(?i)\d+ ?mins?$|(?!.*[a-z]{{3}}).*{CLOCK}|{{.*(_time|window)\w*':")
-HOURS = re.compile(r"[ap]m|(0?[5-9]|1\d) ?[-\u2013] ?([6-9]|1\d|2[0-4])( ?(h|uhr))?", re.IGNORECASE)
-TIMED = re.compile(r"[(\[](min|sec|hr|hour)(ute|ond)?s?\.?[)\]]|zeit$", re.IGNORECASE)
-WHEN = re.compile(r"^=|\d|^[ap]m$|morning|noon|evening", re.IGNORECASE)
-PAST = re.compile("created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$)|last_visit")
+DURATION = re.compile(
+    r"(^|_)(duration|minutes|mins|seconds|secs)(_|$)|(dauer|standzeit|servicezeit)$|_(min|sec)$"
+    r"|(service|stop|load|site|visit|drop)_?(time|t$|length|mean|avg|est)|time_(on|at|per)_"
+    r"|(^|_)(servic(e|ing)|svc|dwell|unload(ing)?|loading|handling|wait(ing)?|setup)"
+    rf"(_?time)?{TIME_UNIT}$"
+)
+TIME = re.compile(r"(^|_)(times?\d?|hours?)(_|$)(?!visited|zone)|zeit$")
+HARMLESS = re.compile(
+    r"created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$)|(^|_)(last|lead|travel)_"
+    r"|price|cost|tax|fee|sales|revenue|phone|(ship|bill|sold|assigned)_to|(^|_)(id|no)$"
+)
 LOAD = re.compile(
     r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?)(_|\d|$)"
 )
-NO_LOAD = re.compile(r"cap|price|cost|_(id|no|per)(_|$)")
+NO_LOAD = re.compile(r"cap|_(id|no|per)(_|$)")
 FLEET = re.compile(r"(vehicle|truck)s?_?cap")
 FIT = re.compile(r"(^|_)skills?($|_)|(vehicle|truck)s?_?type|(allowed|required)_(vehicle|truck)")
-COLLECTION = re.compile(r"(pick[ _-]?up)|backhaul", re.IGNORECASE)
-WAY = re.compile(r"(pick.?up|collect(?:ion)?|return)|delivery?|drop.?(off)?", re.IGNORECASE)
+REACH = "(route|tour|trip|length|dist|km|miles|range|duration|time|hours|minutes|shift|work|driv)"
+LIMITS = {  # By the option that sets each.
+    "max_route_length": rf"(^|_)max(imum)?_?{REACH}|{REACH}\w*_(limit|max)|shift_{REACH}",
+    "vehicles": r"(^|_)(vehicles|trucks|vans|fleet|fleet_size|vehicle_count)$",
+    "depot": r"^depot(_id|_index)?$",
+}
+MOST_STOPS = re.compile(r"max(imum)?_?(stops|customers|orders|tasks)")
+
+# Cells.
+NOTHING = re.compile(rf"|0|0[.,]0*|-|no?|false|none|n/?a|({DATE})([ T]00:00(:00)?)?", re.IGNORECASE)
+YES = re.compile("y|yes|true|x", re.IGNORECASE)
+HOURS = re.compile(r"[ap]m|(0?[5-9]|1\d) ?[-\u2013] ?([6-9]|1\d|2[0-4])( ?(h|uhr))?", re.IGNORECASE)
+SPAN = re.compile(r"\d+ ?(min|sec|h)\w*", re.IGNORECASE)
+CLOCKS = re.compile(rf"(?!.*([a-z]{{3}}|{DATE})).*{CLOCK}", re.IGNORECASE)  # Not "9am Bar".
+WHEN = re.compile(rf"^=|^[-\d\[\], .]+$|{CLOCK}|^[ap]m$|morning|noon|evening", re.IGNORECASE)
+INNER_WINDOW = re.compile(r"[\[{].*(_time|window)\w*':")  # In an object within JSON.
+PICKUP = re.compile(r"pick.?up|backhaul", re.IGNORECASE)
+COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|abholung", re.IGNORECASE)
+DELIVERY = re.compile(r"delivery?|drop.?(off)?|lieferung", re.IGNORECASE)
+CANCELLED = re.compile("cancell?ed|storniert", re.IGNORECASE)
 
 
-def is_constraint(grid: Grid, column: int, draft: Draft) -> bool:
-    """Whether a column without a role had to be warned of."""
-    heading, texts = grid.headings[column], grid.cells(column)
-    words, values = in_words(heading), set(texts) - {"", "0"}
-    feature = "time windows" if TIME_WINDOW.search(words) else unsupported_feature(words.upper())
+class Extra(NamedTuple):
+    """A column without a role, or a key beside the table."""
+
+    heading: str
+    typed: str
+    cells: Sequence[str]
+    is_column: bool = True
+
+
+def require_no_constraints(table: Table, roles: Roles, options: Options) -> None:
+    ignored = set(map(loosely, options.ignore))
+    extras = [Extra(table.headings[k], table.typed(k), table.columns[k]) for k in roles.spare]
+    titles = {key: value for key, value in table.titles.items() if _limit_in(key)}
+    for key, value in (titles | table.sheet.beside).items():
+        if loosely(key) not in ignored:
+            extras.append(Extra(key, key, [value], is_column=False))
+    found: dict[str, list[Extra]] = {}
+    for extra in extras:
+        if values := _values(extra.cells):
+            _require_limit_given(extra, values, options)
+            if feature := _other_problem(extra, values, options):
+                found.setdefault(feature, []).append(extra)
+            elif options.max_route_length or options.speed:
+                _require_no_service(extra, values)
+    if found:
+        named = ((name, listed([own.heading for own in some])) for name, some in found.items())
+        cause = "; ".join(f"{name} are not supported ({headings})" for name, headings in named)
+        unwanted = [extra.typed for some in found.values() for extra in some]
+        raise table.error(cause, f"{option(ignore=unwanted)} to plan without")
+
+
+def _values(cells: Sequence[str]) -> list[str]:
+    """Some of the different values that say anything. A date says nothing of the route."""
+    telling = (cell[:200] for cell in dict.fromkeys(cells) if not NOTHING.fullmatch(cell))
+    return list(islice(telling, 200))
+
+
+def _limit_in(heading: str) -> str | None:
+    words = in_words(heading)
+    return next((name for name, form in LIMITS.items() if re.search(form, words)), None)
+
+
+def _require_limit_given(extra: Extra, values: list[str], options: Options) -> None:
+    """One number for all rows is a limit of the whole problem, which only an option sets."""
+    name, value = _limit_in(extra.heading), values[0]
+    if name == "depot" and (extra.is_column or options.depot_at):
+        return
+    if name and len(values) == 1 and (is_number(value) or name == "depot"):
+        if getattr(options, name) is None:
+            # A time may be in another unit than the legs.
+            in_time = re.search("time|dur|hour|min|sec|shift", extra.heading.lower())
+            given = option(**{name: ... if in_time else value})
+            cause = f"the file's own {quoted(extra.heading)} of {quoted(value)} is not read"
+            raise CamaError(f"{cause}; use {given} to set it, or {option(ignore=extra.typed)}")
+
+
+def _other_problem(extra: Extra, values: list[str], options: Options) -> str | None:
+    """What the heading and the values show, in the plural."""
+    words, role = in_words(extra.heading), role_of(extra.heading)[0]
+    numeric = any(map(is_number, values))
+    if limit := _limit_in(extra.heading):
+        if len(values) == 1 and (numeric or limit == "depot"):
+            return None
+        if limit == "max_route_length" and numeric:
+            return "limits for single stops"
+        if limit == "vehicles" and not extra.is_column:
+            return "lists of vehicles"
+    if _holds_times(words, role, values):
+        return "time windows"
+    if (feature := unsupported_feature(words.upper())) and feature != "time windows":
+        return feature
     if FLEET.match(words) and len(values) > 1:
-        feature = "mixed fleets"
-    if feature and values:
-        raise grid.refusal(f"{feature} are not supported ({quoted(heading)})", column)
-    if (role := role_of(heading)[0]) == "kind":
-        for text, place in zip(texts, grid.places, strict=True):
-            if found := COLLECTION.fullmatch(text):
-                feature = "pickups" if found[1] else "backhauls"
-                raise grid.refusal(f"{place}: {feature} are not supported", column)
-    # Midnight is how workbooks and DataFrames write a date.
-    some = [text.removesuffix(" 00:00:00") for text in islice(filter(None, texts), 200)]
-    timed = (TIME.search(words) or TIMED.search(heading)) and any(map(WHEN.search, values))
-    timed = timed or (len(values) > 1 and not role and all(map(HOURS.fullmatch, values)))
-    no_load = NO_LOAD.search(words) or NUMBERING.search(heading)
-    mend = f"--ignore {grid.typed(column)} to accept that"
-    if (timed or any(map(TIME_CELL.match, some))) and not PAST.search(words):
-        what = "times"
-        if all(map(is_number, some)):
-            mend += f", or --column service={grid.typed(column)} if they are spent at the stop"
-    elif LOAD.search(words) and not no_load and any(map(is_number, values)):
-        what = "a second load"
-    elif values and FIT.search(words) and len(set(texts)) > 1:
-        what = "needs for certain vehicles"
-    elif len(values) < 20 and len({bool(w[1]) for w in map(WAY.fullmatch, values) if w}) > 1:
-        what = "pickups among deliveries"
-    else:
+        return "mixed fleets"
+    if MOST_STOPS.search(words) and numeric:
+        return "limits on the number of stops"
+    if role == "kind" and (word := next(filter(PICKUP.fullmatch, values), None)):
+        return "backhauls" if word.lower() == "backhaul" else "pickups"
+    if any(map(COLLECTION.fullmatch, values)) and any(map(DELIVERY.fullmatch, values)):
+        return "pickups"
+    if any(map(CANCELLED.fullmatch, values)) and "status" in words:
+        return "cancelled orders among the stops"
+    if FIT.search(words) and len(set(extra.cells[1:])) > 1:
+        return "needs for certain vehicles"
+    is_load = LOAD.search(words) and not (NO_LOAD.search(words) or HARMLESS.search(words))
+    if is_load and numeric and extra.is_column and not options.demand:
+        return None if NUMBERING.search(extra.heading) else "second loads"
+    return None
+
+
+def _holds_times(words: str, role: str, values: list[str]) -> bool:
+    if WINDOW.search(words) or unsupported_feature(words.upper()) == "time windows":
+        return not all(map(YES.fullmatch, values))
+    if any(map(INNER_WINDOW.match, values)):
+        return True
+    if HARMLESS.search(words) or role in ("id", "name"):
         return False
-    doubt = f"the column {quoted(heading)} is not respected, though it seems to hold {what}"
-    draft.warn(f"{doubt}; use {mend}.")
-    return role != "kind"  # Which may still mark the depot.
+    if DURATION.search(words) and not MOMENT.search(words):
+        return False
+    if MOMENT.search(words) or TIME.search(words):
+        return any(map(WHEN.search, values))
+    clocks = sum(bool(CLOCKS.match(value)) for value in values)
+    return clocks >= len(values) / 2 or (len(values) > 1 and all(map(HOURS.fullmatch, values)))
+
+
+def _require_no_service(extra: Extra, values: list[str]) -> None:
+    """Time that is spent at a stop matters only where a route's duration does."""
+    words = in_words(extra.heading)
+    if HARMLESS.search(words) or _limit_in(extra.heading):
+        return
+    if all(map(SPAN.fullmatch, values)) or (DURATION.search(words) and any(map(_timed, values))):
+        mend = f"{option(ignore=extra.typed)} to leave it out"
+        if extra.is_column:
+            mend = f"{option(columns={'service': extra.typed})} to count it, or {mend}"
+        cause = (
+            f"{quoted(extra.heading)} seems to be time at the stops, which routes must allow for"
+        )
+        raise CamaError(f"{cause}; use {mend}")
+
+
+def _timed(value: str) -> bool:
+    return bool(WHEN.search(value) or SPAN.fullmatch(value))

@@ -2,97 +2,122 @@
 
 import re
 from array import array
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from cama.problem.errors import CamaError, listed, quoted
-from cama.problem.labels import positions
+from cama.problem.errors import CamaError, listed, option
+from cama.problem.labels import Labels, positions
 from cama.problem.validation import completed, leg_name, within
-from cama.readers.cells import DELIMITERS, NumberReader, decimal_marks, is_number, split_rows
-from cama.readers.draft import Draft
-from cama.readers.grid import Grid
+from cama.readers.cells import TEXT, is_number, read_numbers
 from cama.readers.headings import in_words, unit_of
+from cama.readers.options import LIST_ROLES, MISSING_LEGS, Options
+from cama.readers.sheet import Sheet
+from cama.readers.table import Table
 
 END = r"(\w+_)?({})(_?(id|no|name|node|stop|city|location|index|idx))*"
-# For each role, patterns of headings from the surest to the least sure.
 PATTERNS = {
-    "from": (END.format("from|origin|source|src|start|von|origen|origine|desde"),),
-    "to": (END.format("to|destination|dest|target|dst|end|nach|ziel|destino|hasta"),),
-    "distance": (r"(\w+_)?dist\w*|km|miles|met(er|re)s", r"(\w+_)?(km|miles|\w*met(er|re)s)", ".*"),
+    "from": END.format("from|origin|source|src|start|von|origen|origine|desde"),
+    "to": END.format("to|destination|dest|target|dst|end|nach|ziel|destino|hasta"),
+    "distance": r"(\w+_)?(dist\w*|km|miles|\w*met(er|re)s)",
 }
-ROLES = tuple(PATTERNS)
-ANY = 2  # The rank of the pattern that fits any heading.
-Layout = tuple[str, int, list[int], list[str]]  # Delimiter, header's line or 0, columns, headings.
 
 
-def find_list(text: str, draft: Draft, chosen: dict[str, str]) -> Layout | None:
-    """How a file is laid out if it is a list: by its headings, or as three long columns."""
-    chosen, stops = {role: own for role, own in chosen.items() if role in ROLES}, draft.names
-    for delimiter in DELIMITERS:
-        rows = list(islice(split_rows(text[: 2**16], delimiter, strict=False), 12))
-        for line, cells in (row for row in rows if len(row[1]) >= 3):
-            headings = [cell for cell in cells if cell not in stops]  # A stop may be called End.
-            if all(_ranked(headings, role) for role in ROLES[:2]) or (
-                chosen and not any(map(is_number, cells))
-            ):
-                return delimiter, line, _columns(Grid(cells), chosen, draft), cells
-        # Three columns are a square, unless they are too long or the second holds names.
-        three = len(rows) > 2 and all(len(cells) == 3 for _, cells in rows)
-        if three and (len(rows) > 4 or not any(is_number(c[1] or "0") for _, c in rows)):
-            line, cells = rows[0]
-            line = 0 if is_number(cells[2]) else line
-            backwards = line and (_ranked(cells[:1], "to") or _ranked(cells[1:2], "from"))
-            return delimiter, line, [1, 0, 2] if backwards else [0, 1, 2], cells
-    return None
+class Header(NamedTuple):
+    line: int  # 0 if there is none.
+    columns: list[int]  # Of from, to and distance.
+    headings: list[str]
 
 
-def _ranked(headings: list[str], role: str) -> list[tuple[int, int]]:
-    words = [(k, in_words(heading)) for k, heading in enumerate(headings) if heading]
-    forms = enumerate(PATTERNS[role])
-    return [(rank, k) for rank, form in forms for k, own in words if re.fullmatch(form, own)]
+class Legs(NamedTuple):
+    matrix: np.ndarray  # In the order of the stops.
+    unit: str
+    notes: list[str]
 
 
-def _columns(grid: Grid, chosen: dict[str, str], draft: Draft) -> list[int]:
-    columns = {role: grid.locate(name, f"--column {role}=") for role, name in chosen.items()}
-    for role in (role for role in ROLES if role not in chosen):
-        ranked = [own for own in _ranked(grid.headings, role) if own[1] not in columns.values()]
-        if not ranked or (ranked[0][0] == ANY and len(ranked) > 1):
-            raise grid.error(f"no heading names the {role} column", f"--column {role}=HEADING")
+def find_list(sheet: Sheet, keys: list[Labels], options: Options) -> Header | None:
+    """How a sheet is laid out if it is a list: by its headings, or as three long columns."""
+    chosen = {role: own for role, own in options.columns.items() if role in LIST_ROLES}
+    if chosen.get("from") in ("rows", "columns"):  # That is said of a square.
+        return None
+    stops, rows = set().union(*keys), sheet.top[:12]
+    for line, cells in (row for row in rows if len(row[1]) >= 3):
+        headings = [cell for cell in cells if cell not in stops]  # A stop may be called End.
+        named = _matching(headings, "from") and _matching(headings, "to")
+        if named or (chosen and not any(map(is_number, cells))):
+            return Header(line, _columns(Table(cells), chosen), cells)
+    # Three columns are a square, unless they are too long or the second holds names.
+    if len(rows) < 3 or any(len(cells) != 3 for _, cells in rows):
+        return None
+    if len(rows) <= 4 and any(is_number(cells[1] or "0") for _, cells in rows):
+        return None
+    line, cells = rows[0]
+    if is_number(cells[2]):
+        return Header(0, [0, 1, 2], [])
+    backwards = _matching(cells[:1], "to") or _matching(cells[1:2], "from")
+    return Header(line, [1, 0, 2] if backwards else [0, 1, 2], cells)
+
+
+def _matching(headings: list[str], role: str) -> list[int]:
+    return [k for k, own in enumerate(headings) if re.fullmatch(PATTERNS[role], in_words(own))]
+
+
+def _columns(table: Table, chosen: dict[str, str]) -> list[int]:
+    columns = {role: table.locate(heading) for role, heading in chosen.items()}
+    for role in (role for role in LIST_ROLES if role not in chosen):
+        free = [k for k, own in enumerate(table.headings) if own and k not in columns.values()]
+        found = [k for k in _matching(table.headings, role) if k in free]
+        if role == "distance" and len(free) == 1:
+            found = free
+        if not found:
+            mend = option(columns={role: "HEADING"})
+            raise table.error(f"no heading names the {role} column", mend)
         # An id and a name of the same end are equally good, but two measures are not.
-        columns[role] = taken = grid.surest(role, ranked) if role == "distance" else ranked[0][1]
-        if role == "distance" and (rivals := [k for n, k in ranked if n < ANY and k != taken]):
-            doubt = f"of the list's two lengths, {quoted(grid.headings[taken])} is read"
-            draft.warn(f"{doubt}; --column distance={grid.typed(rivals[0])} takes the other.")
-    return [columns[role] for role in ROLES]
+        rivals = found if role == "distance" else found[:1]
+        columns[role] = table.surest(role, [(0, k) for k in rivals])
+    return [columns[role] for role in LIST_ROLES]
 
 
-def parse_list(text: str, layout: Layout, draft: Draft) -> None:
+def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options) -> Legs:
     labels: dict[str, int] = {}
     ends, lines, cells = array("i"), array("i"), []
-    delimiter, skip, columns, headings = layout
-    if skip:
-        draft.leg_unit, used = unit_of(headings[columns[2]]), [headings[k] for k in columns]
-        draft.notes.append(f"The list's columns for from, to and distance are {listed(used)}.")
-    for line, row in split_rows(text, delimiter, skip=skip):
-        origin, destination, cell = (row[k] if k < len(row) else "" for k in columns)
-        if origin != destination:
+    for line, row in sheet.rows:
+        origin, destination, cell = (row[k] if k < len(row) else "" for k in header.columns)
+        if line > header.line and origin != destination:
             ends.extend(labels.setdefault(end, len(labels)) for end in (origin, destination))
             lines.append(line)
-            cells.append(cell)
-    reader = NumberReader(delimiter, decimal_marks(cells[:10_000]), draft.warn)
-    lengths = reader.read_all(cells, what := lambda leg: f"line {lines[leg]}: the distance")
+            cells.append(cell or "inf" * sheet.has_nulls)
+
+    def what(leg: int) -> str:
+        return f"line {lines[leg]}: the distance"
+
+    lengths = read_numbers(np.array(cells, TEXT), what, sheet.delimiter, options.decimal)
     within(lengths, what, high=np.inf)
-    if (order := positions(draft.keys, list(labels))) is None:
-        missing = [label for label in draft.ids if label not in labels]
+    if (order := positions(keys, list(labels))) is None:
+        missing = min(([own for own in names if own not in labels] for names in keys), key=len)
         raise CamaError(f"the list has no leg of {listed(missing)}, only of {listed(list(labels))}")
-    legs = completed(_square(np.reshape(ends, (-1, 2)), lengths, order, [*labels]), draft.notes)
-    for way, fill in (("are as long as the way back", legs.T), ("have no road", np.inf)):
-        if (gaps := np.isnan(legs) & ~np.isnan(fill)).any():
-            leg = leg_name(draft.ids, *divmod(gaps.argmax(), len(gaps)))
-            draft.warn(f"legs that the list lacks, as {leg}, {way}.")
-            legs = np.where(gaps, fill, legs)
-    draft.matrix = legs
+    notes, unit = [], ""
+    if header.line:
+        used = [header.headings[k] for k in header.columns]
+        notes.append(f"The list's columns for from, to and distance are {listed(used)}.")
+        unit = unit_of(used[2])
+    matrix = _square(np.reshape(ends, (-1, 2)), lengths, order, [*labels])
+    if MISSING_LEGS not in options.keep:
+        matrix = _both_ways(completed(matrix, notes), keys[0], options)
+    if (gaps := np.isnan(matrix)).any():
+        leg = leg_name(keys[0], *np.argwhere(gaps)[0])
+        notes.append(f"Legs that the list lacks, as {leg}, have no road.")
+    return Legs(np.where(gaps, np.inf, matrix), unit, notes)
+
+
+def _both_ways(matrix: np.ndarray, ids: Labels, options: Options) -> np.ndarray:
+    one_way = np.isnan(matrix) & ~np.isnan(matrix.T)
+    if one_way.any() and MISSING_LEGS not in options.left_out:
+        cause = f"the list lacks the leg {leg_name(ids, *np.argwhere(one_way)[0])}"
+        same, closed = option(ignore=MISSING_LEGS), option(keep=MISSING_LEGS)
+        mend = f"{same} if such legs are as long as the way back, or {closed} if they have no road"
+        raise CamaError(f"{cause}; use {mend}")
+    return np.where(one_way, matrix.T, matrix)
 
 
 def _square(ends: np.ndarray, given: np.ndarray, order: list[int], labels: list[str]) -> np.ndarray:

@@ -1,94 +1,87 @@
-"""The stops' positions, which may be both in one cell, or degrees that are headed x and y."""
+"""Positions that share a cell, and degrees that are headed x and y."""
 
 import re
 
 import numpy as np
 
-from cama.problem.errors import quoted
-from cama.problem.limits import MAX_MAGNITUDE
-from cama.problem.validation import within
+from cama.problem.errors import CamaError, option, quoted
 from cama.readers.cells import as_text
-from cama.readers.draft import Draft, Options
-from cama.readers.grid import Grid
-from cama.readers.headings import EARTH, PLANE, in_words, unit_of
+from cama.readers.headings import EARTH, PLANE, in_words
+from cama.readers.table import Table
 
 NUMBER = r"([-+]?\d+(?:[.,]\d+)?)°?"
 PAIR = re.compile(rf"(?:POINT ?)?[(\[]? ?{NUMBER}[,; ]+{NUMBER} ?[)\]]?", re.IGNORECASE)
 POSITION = re.compile(r"coord|position|location|geo|gps|wkt|lat\w*l(on|ng)|l(on|ng)\w*lat|^x_?y$")
-Numbers = dict[str, np.ndarray]  # The column of each role.
+# How far a region's degrees spread, as a share of their size. The United States need 0.4.
+WIDE_REGION, SMALL_REGION = 0.4, 0.05
 
 
-def find_pair_column(grid: Grid, spare: list[int], draft: Draft) -> dict[str, int]:
-    """The two roles of a column that holds whole positions, in the order of its numbers."""
-    for column in (k for k in spare if POSITION.search(in_words(grid.headings[k]))):
-        cells = list(filter(None, grid.cells(column)))
+def find_pair_column(
+    table: Table, spare: list[int], has_matrix: bool
+) -> tuple[dict[str, int], list[str]]:
+    """The two roles of a column of whole positions, in the order of its numbers, and a note."""
+    for column in (k for k in spare if POSITION.search(in_words(table.headings[k]))):
+        cells = list(filter(None, table.columns[column]))
         pairs = [found.groups() for found in map(PAIR.fullmatch, cells) if found]
-        if not cells or len(pairs) < len(cells):
+        if len(pairs) < len(cells):
             continue
-        points = np.char.replace(pairs, ",", ".").astype(float)
-        words = in_words(grid.headings[column])
-        if re.search(r"l(on|ng)\w*lat", words):
-            roles = EARTH[::-1]
-        elif re.search(r"lat\w*l(on|ng)", words):
-            roles = EARTH
-        elif "gps" in words or looks_like_degrees(points):
-            # Maps put the latitude first; WKT's POINT puts it second.
-            second = cells[0][0].isalpha() or np.abs(points[:, 0]).max() > 90
-            roles = EARTH[::-1] if second else EARTH
-        else:
-            roles = PLANE
-        # In brackets, degrees often follow GeoJSON, whose order is not that of maps.
-        unsure = cells[0][0] == "[" and roles == EARTH and "lat" not in words
-        other = EARTH[::-1] if unsure else PLANE if roles != PLANE else EARTH
-        reading = f"{quoted(grid.headings[column])} is read as {', '.join(roles)}"
-        mend = " ".join(f"--column {role}={grid.typed(column)}" for role in other)
-        say = draft.warn if unsure else draft.notes.append
-        say(f"{reading}; for another reading, give the roles in order: {mend}.")
-        return dict.fromkeys(roles, column)
-    return {}
+        heading, typed = table.headings[column], table.typed(column)
+        roles = _roles_of_pair(heading, cells[0], np.char.replace(pairs, ",", ".").astype(float))
+        if roles is None and has_matrix:  # Then the position serves only the plot.
+            continue
+        if roles is None:
+            orders = (option(columns=dict.fromkeys(own, typed)) for own in (EARTH[::-1], EARTH))
+            cause = f"either number of {quoted(cells[0])} may be the latitude"
+            raise CamaError(f"{cause}; give the roles in their order: {' or '.join(orders)}")
+        other = option(columns=dict.fromkeys(EARTH if roles == PLANE else PLANE, typed))
+        reading = f"{quoted(heading)} is read as {', '.join(roles)}"
+        note = f"{reading}; for another reading, give the roles in order: {other}."
+        return dict.fromkeys(roles, column), [note]
+    return {}, []
 
 
-def split_pairs(grid: Grid, column: int, part: int) -> list[str]:
+def _roles_of_pair(heading: str, cell: str, points: np.ndarray) -> tuple[str, str] | None:
+    words = in_words(heading)
+    if re.search(r"l(on|ng)\w*lat", words) or heading == "geometry.coordinates":  # GeoJSON.
+        return EARTH[::-1]
+    if re.search(r"lat\w*l(on|ng)", words):
+        return EARTH
+    if "gps" not in words and not looks_like_degrees(points):
+        return PLANE
+    first, second = np.abs(points).max(axis=0)
+    if first > 90 or cell[0].isalpha():  # WKT's POINT starts with the longitude.
+        return EARTH[::-1]
+    # Maps put the latitude first, but programs that write brackets do it either way.
+    return None if cell[0] == "[" and second <= 90 else EARTH
+
+
+def split_pairs(table: Table, column: int, part: int) -> list[str]:
     halves = []
-    for text, place in zip(grid.cells(column), grid.places, strict=True):
-        if text and not PAIR.fullmatch(text):
-            cause = f"{place}: {quoted(text)} is not a pair of numbers"
-            raise grid.error(cause, "--column ROLE=HEADING for each of the two")
-        halves.append(text and as_text(float(PAIR.sub(rf"\{part + 1}", text).replace(",", "."))))
+    for text, place in zip(table.columns[column], table.places, strict=True):
+        if (found := PAIR.fullmatch(text)) is None and text:
+            raise CamaError(f"{place}: {quoted(text)} is not a pair of numbers")
+        halves.append(as_text(float(found[part + 1].replace(",", "."))) if found else "")
     return halves
 
 
 def looks_like_degrees(points: np.ndarray) -> bool:
     """Decimals within the Earth's bounds that huddle away from the origin, as a region's do."""
-    if len(points := points[points.any(axis=1)]) < 2:  # 0, 0 is a failed look-up.
+    placed = points[points.any(axis=1)]  # 0, 0 is a failed look-up, or else a plane's origin.
+    if len(placed) < 2 or np.mean(placed % 0.5 != 0) <= 0.5:
         return False
-    low, high = sorted(np.abs(points).max(axis=0))
-    if low > 90 or high > 180:
-        return False
-    return bool(np.mean(points % 0.5 != 0) > 0.5 and np.ptp(points, axis=0).max() < high / 2)
+    low, high = sorted(np.abs(placed).max(axis=0))
+    precise = np.mean(placed != placed.round(1)) > 0.5 and len(placed) == len(points)
+    spread = np.ptp(placed, axis=0).max() / high
+    return bool(
+        low <= 90 and 1 < high <= 180 and spread < (WIDE_REGION if precise else SMALL_REGION)
+    )
 
 
-def read_positions(
-    grid: Grid, columns: dict[str, int], numbers: Numbers, options: Options, draft: Draft
-) -> None:
-    axes = EARTH if "latitude" in numbers else PLANE
-    if axes[0] not in numbers:
-        if options.has_matrix and not options.depot_at:
-            return
-        other = "--depot LABEL in place of --depot-at" if options.has_matrix else "--matrix FILE"
-        mend = f"--column x=HEADING --column y=HEADING (or latitude and longitude), or {other}"
-        raise grid.error("there are no x and y or latitude and longitude columns", mend)
-    draft.coordinates = points = np.column_stack([numbers[axis] for axis in axes])
-    points[draft.depot] = options.depot_at or points[draft.depot]
-    within(points, lambda row, axis: f"{grid.places[row]}: the {axes[axis]}", -MAX_MAGNITUDE)
-    if axes == EARTH:
-        draft.metric = "GREAT_CIRCLE"
-        return
-    unit, x, y = unit_of(grid.headings[columns["x"]]), *(grid.typed(columns[a]) for a in PLANE)
-    draft.leg_unit = unit or "the unit of x and y"
-    sure = unit or options.has_matrix or options.columns.keys() & PLANE or x == y
-    if not sure and looks_like_degrees(points):
+def require_plane(points: np.ndarray, x: str, y: str) -> None:
+    """`x` and `y` are the columns, as an option takes them."""
+    if looks_like_degrees(points):
         north, east = (x, y) if np.abs(points[:, 1]).max() > 90 else (y, x)
-        doubt = "x and y look like degrees, but are measured as a plane"
-        mend = f"--column latitude={north} --column longitude={east} (or the other way round)"
-        draft.warn(f"{doubt}; for km, use {mend}, and for a plane --column x={x}.")
+        degrees = option(columns={"latitude": north, "longitude": east})
+        plane = option(columns={"x": x})
+        mend = f"{degrees} (or the other way round) for km, or {plane} for a plane"
+        raise CamaError(f"x and y look like degrees; use {mend}")

@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from cama.problem.distances import METRICS, axes
-from cama.problem.errors import CamaError, quoted
+from cama.problem.distances import METRICS, OWN_ROUNDING, axes
+from cama.problem.errors import CamaError, option, quoted
 from cama.problem.limits import MAX_MAGNITUDE, require_size
 from cama.problem.validation import fleet, positive, within
 from cama.readers.cells import is_number
-from cama.readers.draft import Draft, Options
+from cama.readers.draft import Draft
 from cama.readers.headings import unit_of
+from cama.readers.options import Options
 from cama.readers.text import naming, parse_number
 from cama.readers.tsplib_syntax import Part, split_parts, unsupported_feature
 
@@ -20,16 +21,18 @@ EXACT = {"EXACT_2D": "EUC_2D", "EXACT_3D": "EUC_3D"}
 NODE_ID = re.compile(r"\+?(\d{1,18})(\.0*)?")
 
 
-def parse_tsplib(text: str, name: str, options: Options) -> Draft:
+def parse_tsplib(text: str, name: str, ignore: list[str], options: Options) -> Draft:
     """Nodes are matched by id and put in its order, whatever the order of the rows."""
-    parts = split_parts(text, options.ignore)
+    parts = split_parts(text, ignore)
     if (part := parts.get("TYPE")) and (kind := part.value.upper()) not in TYPES:
         if feature := unsupported_feature(kind):
             raise part.error(f"{feature} are not supported (TYPE {quoted(kind)})")
-        raise part.error(f"TYPE must be CVRP, not {quoted(part.value)}; --ignore TYPE if it is one")
+        mend = f"use {option(ignore='TYPE')} if it is one"
+        raise part.error(f"TYPE must be CVRP, not {quoted(part.value)}; {mend}")
     dimension = _dimension(parts)
     if "DEMAND_SECTION" not in parts and options.demand is None:
-        raise CamaError("there is no DEMAND_SECTION; --demand 1 gives each customer that demand")
+        mend = f"{option(demand=1)} gives each customer that demand"
+        raise CamaError(f"there is no DEMAND_SECTION; {mend}")
     metric = _metric(parts)
     listing = parts.get("DEMAND_SECTION") or parts.get("NODE_COORD_SECTION")
     nodes = sorted(_node(words[0], line) for line, words in listing.rows) if listing else []
@@ -49,6 +52,9 @@ def parse_tsplib(text: str, name: str, options: Options) -> Draft:
     draft = Draft(name=name, ids=list(map(str, nodes)), demands=np.zeros(len(nodes)))
     draft.metric = EXACT.get(metric, metric)
     draft.rounding = "none" if metric in (*EXACT, "EXPLICIT", "GREAT_CIRCLE") else "nearest"
+    draft.rounding_is_default = draft.rounding == "nearest" and metric not in OWN_ROUNDING
+    if "EDGE_WEIGHT_TYPE" not in parts and metric != "EXPLICIT":
+        draft.notes.append("There is no EDGE_WEIGHT_TYPE, so legs are Euclidean and unrounded.")
     if "DEMAND_SECTION" in parts:
         draft.demands = column("DEMAND_SECTION", "demand")[:, 0]
     if metric != "EXPLICIT":
@@ -66,7 +72,7 @@ def parse_tsplib(text: str, name: str, options: Options) -> Draft:
     if section := parts.get("NODE_COORD_SECTION"):
         start = 1 + axes(metric)
         names = {_node(words[0], line): " ".join(words[start:]) for line, words in section.rows}
-        draft.labels = [[names.get(node, "") for node in nodes]]
+        draft.labels = {"": [names.get(node, "") for node in nodes]}
     _read_limits(parts, draft)
     _read_dialects(parts, draft)
     _read_depot(parts.get("DEPOT_SECTION"), draft, other_depot=options.depot is not None)
@@ -85,9 +91,9 @@ def _dimension(parts: dict[str, Part]) -> Part | None:
 def _metric(parts: dict[str, Part]) -> str:
     part, matrix = parts.get("EDGE_WEIGHT_TYPE"), parts.get("EDGE_WEIGHT_SECTION")
     if part is None:
-        if matrix is None:
-            raise CamaError("there is no EDGE_WEIGHT_TYPE; for points in a plane it is EUC_2D")
-        return "EXPLICIT"
+        if matrix is None and "NODE_COORD_SECTION" not in parts:
+            raise CamaError("there is no NODE_COORD_SECTION and no EDGE_WEIGHT_SECTION")
+        return "EXPLICIT" if matrix else "EXACT_2D"
     metric = part.value.upper()
     if metric not in (known := (*METRICS, *EXACT)):
         raise part.error(f"EDGE_WEIGHT_TYPE {quoted(metric)} is not one of {', '.join(known)}")

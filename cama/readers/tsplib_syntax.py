@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cama.problem import limits
-from cama.problem.errors import CamaError, listed, quoted
+from cama.problem.errors import CamaError, listed, option, quoted
 from cama.readers.text import numbered_lines, parse_number
 
 KEYS = (
@@ -95,7 +95,7 @@ def split_parts(text: str, ignore: Sequence[str] = ()) -> dict[str, Part]:
             raise CamaError(f"line {number}: {quoted(line)} is outside any section")
     for keyword in (keyword for keyword, found in met.items() if not found):
         keys = listed(list(parts), len(parts))
-        raise CamaError(f"there is no key {quoted(keyword)} to --ignore; the keys are {keys}")
+        raise CamaError(f"there is no key {quoted(keyword)} to ignore; the keys are {keys}")
     return {"NAME": title} | parts if title else parts
 
 
@@ -125,7 +125,7 @@ def _add_row(section: Part, number: int, line: str) -> None:
 
 def _why_unknown(word: str) -> str:
     keyword = word.upper()[:60]
-    way_out = f"--ignore {keyword} reads the file without it"
+    way_out = f"{option(ignore=keyword)} reads the file without it"
     if feature := unsupported_feature(keyword):
         return f"{feature} are not supported; {way_out}"
     similar = difflib.get_close_matches(keyword, KEYWORDS, n=1, cutoff=0.7)

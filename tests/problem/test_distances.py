@@ -75,20 +75,20 @@ def test_great_circles_are_in_kilometres(a, b, share_of_equator):
     assert instance.distances(0, 1) == pytest.approx(40030.23 * share_of_equator, rel=1e-6)
 
 
-def test_rounding_is_stated_and_distortion_is_warned_of(read):
+def test_rounding_is_stated_and_distortion_is_noted(read):
     rounded, exact = (read(vrp([(0, 0), (1, 1)]), rounding=way) for way in (None, "none"))
     assert (rounded.rounding, check(rounded, [[1]])) == ("nearest", 2)
     assert (exact.rounding, check(exact, [[1]])) == ("none", 2 * math.sqrt(2))
-    assert "rounding changes the short legs by 29%" in rounded.notes[0]
+    assert "Rounding changes the short legs by 29%" in rounded.notes[0]
     assert exact.notes == read(vrp([(0, 0), (100, 100)])).notes == ()
 
 
 @pytest.mark.parametrize(
     ("metric", "limit", "cost", "ending"),
     [
-        ("EUC_2D", None, 2.83, "; the solution passes with --rounding none"),
-        ("CEIL_2D", 3, None, "; the solution passes with --rounding none"),
-        ("EXACT_2D", None, 2, "; the solution passes with --rounding nearest"),
+        ("EUC_2D", None, 2.83, "; the solution passes with rounding='none'"),
+        ("CEIL_2D", 3, None, "; the solution passes with rounding='none'"),
+        ("EXACT_2D", None, 2, "; the solution passes with rounding='nearest'"),
         ("EUC_2D", None, 5, "but the routes cost 2"),
         ("ATT", None, 2.83, "but the routes cost 2"),
     ],

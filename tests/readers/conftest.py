@@ -39,6 +39,12 @@ def read(write):
 
 
 @pytest.fixture
+def attempt(read):
+    """A reading that can be tried again with more options."""
+    return lambda content, **options: lambda **more: read(content, **options | more)
+
+
+@pytest.fixture
 def refusal(read):
     """The message with which a file is refused. It must be one line and name the file."""
 

@@ -14,7 +14,7 @@ from tests.readers.samples import VRP
 class Mirror(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
-        self.send_response(self.server.status)
+        self.send_response(503 if self.server.requests <= self.server.busy else self.server.status)
         self.end_headers()
         self.wfile.write(self.server.content.encode())
 
@@ -26,6 +26,7 @@ class Mirror(BaseHTTPRequestHandler):
 def catalogue_at(monkeypatch, read):
     """Add a benchmark called small, to be fetched from a port of this computer."""
     monkeypatch.delenv("CAMA_INSTANCES", raising=False)
+    monkeypatch.setattr("pooch.core.time.sleep", lambda _: None)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     facts = dict(name="small", set="S", group="", label="", customers=3, rounding="none")
     facts |= dict(best_known=300.5, sha256=hashlib.sha256(VRP.encode()).hexdigest())
@@ -39,6 +40,7 @@ def catalogue_at(monkeypatch, read):
 def server(catalogue_at):
     with HTTPServer(("127.0.0.1", 0), Mirror) as server:
         server.requests, server.status, server.content = 0, 200, VRP
+        server.busy = 0
         catalogue_at(server.server_port)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -94,3 +96,8 @@ def test_offline_the_message_says_what_to_put_where(catalogue_at, tmp_path):
         )
         cached.write_text(VRP)
         assert load("small").best_known == 300.5
+
+
+def test_a_busy_server_is_asked_again(server):
+    server.busy = 2
+    assert [load("small").best_known, server.requests] == [300.5, 3]

@@ -85,21 +85,6 @@ def test_read_without_a_warning(file, options, cost):
 
 
 @pytest.mark.parametrize(
-    ("file", "options", "cost", "doubt"),
-    [
-        ("two_loads.csv", {}, PLANE, "'demand_m3' is not respected"),
-        ("degrees_as_xy.csv", {}, 1.597, "degrees.* --column latitude=Y --column longitude=X"),
-        ("failed_geocode.csv", {}, 13900, "far from the other stops.*: 'Cedar'.$"),
-        ("service_minutes.csv", dict(max_route_length=200), EARTH, "minutes to legs in km"),
-    ],
-)
-def test_read_with_one_warning(file, options, cost, doubt):
-    with pytest.warns(UserWarning, match=doubt):
-        instance = load(file, capacity=10, **options)
-    assert optimum(instance) == pytest.approx(cost, rel=1e-3) and len(instance.warnings) == 1
-
-
-@pytest.mark.parametrize(
     ("file", "ids"),
     [
         ("point_id.csv", "1 2 3 4 5 6"),
@@ -115,11 +100,17 @@ def test_the_ids_are_the_users(file, ids):
 @pytest.mark.parametrize(
     ("file", "cause"),
     [
-        ("deadline_min.csv", "time windows are not supported.*'demand'.*--ignore deadline_min"),
-        ("demand_as_num_passengers.csv", "'y', 'num_passengers'; use --column demand=HEADING"),
+        ("deadline_min.csv", "time windows are not supported.*'demand'.*ignore=.'deadline_min'"),
+        ("two_loads.csv", "second loads are not supported .'demand_m3'"),
+        ("degrees_as_xy.csv", "degrees; use columns={'latitude': 'Y', 'longitude': 'X'}"),
+        ("failed_geocode.csv", "'Cedar': far from all other stops"),
+        (
+            "demand_as_num_passengers.csv",
+            "'y', 'num_passengers'; use columns={'demand': 'HEADING'}",
+        ),
         ("data_row_as_header.csv", "the columns are 'ORDERREF', 'CUBE', 'tail_lift'"),
-        ("no_depot_row.csv", "no row is named depot.*--depot-at A,B"),
-        ("two_ids.csv", "'x', 'y', 'demand'; use --column id=ClientID"),
+        ("no_depot_row.csv", "no row is named depot.*depot_at='A,B'"),
+        ("two_ids.csv", "'x', 'y', 'demand'; use columns={'id': 'ClientID'}"),
         ("depot_with_demand.csv", "line 2: the row '0' is named like a depot, but has demand 3"),
         ("course_layout.vrp", "VRPLIB.*OR-Library.*CSV"),
     ],

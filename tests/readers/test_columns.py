@@ -2,7 +2,10 @@
 
 import pytest
 
+from cama.problem.errors import CamaError
 from cama.readers.draft import NUMBERED
+from cama.readers.loading import load
+from tests.readers.advice import settled
 from tests.readers.samples import CSV, IDS, is_the_sample
 
 BODY = CSV.partition("\n")[2]
@@ -31,13 +34,12 @@ def test_any_column_can_take_a_role(read, header, columns):
 @pytest.mark.parametrize(
     ("text", "options", "mend"),
     [
-        (CSV, dict(columns={"demand": "boxes"}), "--column demand=HEADING"),
-        (CSV, dict(ignore="servce"), "--ignore HEADING"),
-        (with_column("x", 1, 2, 3, 4), dict(columns={"x": "x"}), "--column x=2"),
-        (with_column("Due by", 1, 2, 3, 4), {}, "--ignore 'Due by'"),
-        (CSV.replace("80,5", "80,five"), {}, "--column ROLE=HEADING or --ignore demand if"),
-        (CSV.replace("c,", "007,"), {}, "--column id=id"),
-        (CSV, dict(ignore=["x", "y"]), "--column x=HEADING --column y=HEADING"),
+        (CSV, dict(columns={"demand": "boxes"}), "no column is headed 'boxes'"),
+        (CSV, dict(ignore="servce"), "one of these"),
+        (with_column("x", 1, 2, 3, 4), dict(columns={"x": "x"}), "in place of the heading, as 2"),
+        (with_column("Due by", 1, 2, 3, 4), {}, "ignore=['Due by']"),
+        (CSV.replace("c,", "007,"), {}, "columns={'id': 'id'}"),
+        (CSV, dict(ignore=["x", "y"]), "columns={'x': 'HEADING', 'y': 'HEADING'}"),
     ],
 )
 def test_an_error_lists_the_headings_and_the_option(refusal, text, options, mend):
@@ -111,6 +113,9 @@ def test_a_position_in_one_cell(read, heading, cell, columns, expected):
         *((h, (1, 2, 3, 4), "time windows") for h in ("start_time", "due_min", "Deadline (h)")),
         ("vehicle_capacity", (10, 10, 20, 10), "mixed fleets"),
         ("depot_id", ("A", "A", "B", "B"), "several depots"),
+        ("status", ("", "open", "Cancelled", "open"), "cancelled orders among the stops"),
+        ("max_time", (0, 60, 90, 30), "limits for single stops"),
+        ("max_stops", (3, 3, 3, 3), "limits on the number of stops"),
         ("order_type", ("", "drop", "pick-up", "drop"), "pickups"),
     ],
 )
@@ -121,7 +126,7 @@ def test_other_problems_are_refused_by_name_until_ignored(read, refusal, heading
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells", "warned"),
+    ("heading", "cells", "is_constraint"),
     [
         ("Volume (m3)", (0, 1, 2, 3), True),
         ("weight", (0, 1, 2, 3), True),
@@ -136,46 +141,94 @@ def test_other_problems_are_refused_by_name_until_ignored(read, refusal, heading
         ("depot_id", (1, 1, 1, 1), False),
     ],
 )
-def test_only_a_dropped_constraint_is_warned_of(read, heading, cells, warned):
-    instance = read(with_column(heading, *cells), capacity=10)
-    assert is_the_sample(instance) and [heading in w for w in instance.warnings] == [True] * warned
+def test_only_a_constraint_is_refused(attempt, heading, cells, is_constraint):
+    reading = attempt(with_column(heading, *cells), capacity=10)
+    instance = settled(reading, "not supported", ignore=[heading]) if is_constraint else reading()
+    assert is_the_sample(instance)
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "warned"),
+    ("text", "options"),
     [
-        ("x,y,demand\n.1,.9,0\n.8,.2,1\n.4,.3,1", {}, False),
-        ("x,y,demand\n50,50,0\n52,55,1\n48,51,1", {}, False),
-        ("x_km,y_km,demand\n14.1,61.2,0\n14.3,61.3,1", {}, False),
-        ("x,y,demand\n14.1,61.2,0\n14.3,61.3,1", dict(columns={"x": "x"}), False),
-        ("x,y,demand\n14.1,61.2,0\n14.3,61.3,1", dict(matrix=[[0, 1], [1, 0]]), False),
-        ("x,y,demand\n40.7,-74.1,0\n34.1,-118.2,1", {}, True),
-        ("lat,lon,demand\n40.7,-74,0\n34,-118,1\n42,-88,1\n30,-95,1", {}, False),
-        ("lat,lon,demand\n40.7,-74,0\n34,-118,1\n42,-88,1\n0,0,1", {}, True),
-        ("lat,lon,demand\n-17,179.9,0\n-17,-179.9,1\n-16.9,179.8,1\n-16.9,-179.8,1", {}, False),
-        ("lat,lon,demand\n61.2,14.1,0\n61.3,14.2,1\n61.1,14.3,1\n14.2,61.1,1", {}, True),
-        ("x,y,demand\n5e5,6e6,0\n501000,6e6,1\n502000,6e6,1\n0,0,1", {}, True),
+        ("x,y,demand\n.1,.9,0\n.8,.2,1\n.4,.3,1", {}),
+        ("x,y,demand\n.81,.92,0\n.83,.91,1\n.84,.93,1", {}),
+        ("x,y,demand\n50,50,0\n52,55,1\n48,51,1", {}),
+        ("x,y,demand\n0,0,0\n32.25,45.17,1\n38.61,41.33,1", {}),
+        ("x_km,y_km,demand\n14.1,61.2,0\n14.3,61.3,1", {}),
+        ("x,y,demand\n14.1,61.2,0\n14.3,61.3,1", dict(columns={"x": "x"})),
+        ("x,y,demand\n14.1,61.2,0\n14.3,61.3,1", dict(matrix=[[0, 1], [1, 0]])),
+        ("lat,lon,demand\n40.7,-74,0\n34,-118,1\n42,-88,1\n30,-95,1", {}),
+        ("lat,lon,demand\n-17,179.9,0\n-17,-179.9,1\n-16.9,179.8,1\n-16.9,-179.8,1", {}),
     ],
 )
-def test_only_unlikely_positions_are_warned_of(read, text, options, warned):
-    assert len(read(text, capacity=1, **options).warnings) == warned
+def test_ordinary_positions(read, text, options):
+    assert read(text, capacity=1, **options).warnings == ()
+
+
+def test_a_whole_country_in_degrees_is_no_plane(attempt):
+    reading = attempt("x,y,demand\n40.71,-74.01,0\n34.05,-118.24,1", capacity=1)
+    instance = settled(reading, "degrees", columns={"latitude": "x", "longitude": "y"})
+    assert instance.distances(0, 1) == pytest.approx(3935, abs=1)
+
+
+TOWN = "lat,lon,demand\n52.2,44.1,0\n52.3,44.2,1\n52.1,44.3,1\n"
 
 
 @pytest.mark.parametrize(
-    ("header", "legs", "warned"),
+    "text",
     [
-        ("lat,lon,demand,service", None, True),
-        ("x,y,demand,service (min)", None, True),
-        ("x,y,demand,service", None, False),
-        ("lat,lon,demand,service_min", "from,to,distance_km", True),
-        ("lat,lon,demand,service_min", "from,to,seconds", True),
-        ("lat,lon,demand,service_min", "from,to,time (minutes)", False),
+        TOWN + "0,0,1",
+        TOWN + "0,0,1\n" * 4,
+        TOWN + "44.2,52.1,1",
+        TOWN + "52.2,-44.1,1",
+        "x,y,demand\n5e5,6e6,0\n501000,6e6,1\n502000,6e6,1\n0,0,1",
     ],
 )
-def test_a_route_limit_adds_like_to_like(read, write, header, legs, warned):
+def test_a_failed_look_up_is_refused(attempt, text):
+    settled(attempt(text, capacity=1), "'3'.*: far from all", keep="far-stops")
+
+
+def test_a_real_stop_far_out_gets_a_remark(read):
+    assert read(TOWN + "57.2,44.1,1", capacity=1).warnings == ("far from the other stops: '3'.",)
+
+
+@pytest.mark.parametrize(
+    ("header", "legs", "mend", "service", "limit"),
+    [
+        ("x,y,demand,service", None, {}, 6, 500),
+        ("x,y,demand,service (min)", None, dict(leg_unit="minutes"), 6, 500),
+        ("lat,lon,demand,service", None, dict(speed=30), 3, 250),
+        ("lat,lon,demand,service (s)", None, dict(speed=30), 0.05, 250),
+        ("x (m),y (m),demand,service", None, dict(speed=30), 3000, 250_000),
+        ("lat,lon,demand,service_min", "from,to,distance_km", dict(speed=30), 3, 250),
+        ("lat,lon,demand,service_min", "from,to,seconds", {}, 360, 500),
+        ("lat,lon,demand,service (h)", "from,to,time (minutes)", {}, 360, 500),
+        ("lat,lon,demand,service", "from,to,minutes", {}, 6, 500),
+        ("lat,lon,demand,service", "from,to,seconds", dict(service_unit="minutes"), 360, 500),
+        ("lat,lon,demand,service_min", "from,to,duration", dict(leg_unit="seconds"), 360, 500),
+    ],
+)
+def test_a_route_limit_adds_like_to_like(attempt, write, header, legs, mend, service, limit):
     matrix = legs and write(f"{legs}\n0,1,5", "roads.csv")
-    instance = read(f"{header}\n1,1,0,0\n1,2,1,5", capacity=1, max_route_length=500, matrix=matrix)
-    assert ["units differ" in warning for warning in instance.warnings] == [True] * warned
+    reading = attempt(
+        f"{header}\n1,1,0,0\n1,2,1,6", capacity=1, max_route_length=500, matrix=matrix
+    )
+    for keyword in mend:
+        with pytest.raises(CamaError, match=f"would add service.*{keyword}="):
+            reading()
+    instance = reading(**mend)
+    assert (instance.service_times[1], instance.max_route_length) == pytest.approx((service, limit))
+
+
+def test_an_instance_with_a_speed_takes_further_limits_in_minutes(read):
+    slow = read("x (m),y,demand,service\n1,1,0,0\n1,2,1,6", capacity=1, speed=3)
+    fast = load(load(slow, max_route_length=100), speed=6)
+    assert (fast.service_times[1], fast.max_route_length) == pytest.approx((600, 10_000))
+
+
+def test_times_take_no_speed(read, write):
+    with pytest.raises(CamaError, match="times already"):
+        read("demand\n0\n1", capacity=1, speed=30, matrix=write("from,to,time\n0,1,5", "roads.csv"))
 
 
 def test_two_warehouses_are_two_depots(refusal):
@@ -185,17 +238,22 @@ def test_two_warehouses_are_two_depots(refusal):
 
 
 @pytest.mark.parametrize(
-    ("rows", "depot", "warned"),
+    ("rows", "depot"),
     [
-        ("a,shop,0,0,1\nCentral Hub,shop,1,1,0", "Central Hub", False),
-        ("a,yard,0,0,0\nb,shop,1,1,0\nc,shop,2,2,1", "a", False),
-        ("a,tienda,0,0,0\nb,tienda,1,1,1\nc,almacén,2,2,0", "a", True),
-        ("a,shop,0,0,0\nb,warehouse,1,1,900", "a", True),
+        ("a,shop,0,0,1\nCentral Hub,shop,1,1,0", "Central Hub"),
+        ("a,yard,0,0,0\nb,shop,1,1,0\nc,shop,2,2,1", "a"),
+        ("1,,0,0,0\n2,,1,1,4\n3,,2,2,0", "1"),
     ],
 )
-def test_a_depot_without_a_mark_is_guessed_aloud(read, rows, depot, warned):
-    instance = read(f"id,type,x,y,demand\n{rows}", capacity=1)
-    assert (instance.ids[0], len(instance.warnings)) == (depot, warned)
+def test_a_depot_without_a_mark_or_a_rival(read, rows, depot):
+    assert read(f"id,type,x,y,demand\n{rows}", capacity=1).ids[0] == depot
+
+
+@pytest.mark.parametrize(
+    "rows", ["a,sklep,0,0,0\nc,sklep,1,1,1\nb,magazyn,2,2,0", "a,shop,0,0,0\nb,warehouse,1,1,900"]
+)
+def test_a_type_that_no_customer_has_rivals_the_first_row(refusal, rows):
+    assert "any of 'a', 'b'" in refusal(f"id,type,x,y,demand\n{rows}", capacity=1)
 
 
 @pytest.mark.parametrize(

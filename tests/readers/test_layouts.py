@@ -10,6 +10,7 @@ import pandas as pd
 
 from cama.problem.errors import CamaError
 from cama.problem.instance import Instance
+from cama.problem.plausible import require_plausible
 from cama.readers.loading import load
 from tests.readers.test_sources import workbook
 
@@ -76,18 +77,17 @@ def outcome(seed, write, lacking):
             instance = load(stops, capacity=9, matrix=frame)
         else:
             instance = Instance(ids=ids, demands=demands, capacity=9, matrix=frame)
+            require_plausible(instance)
     except CamaError:
         return "refused"
-    if instance.warnings:
-        return "doubted"
     return "same" if instance.matrix.tolist() == legs.tolist() else f"another, with seed {seed}"
 
 
 def test_any_layout_gives_the_same_problem_or_a_refusal(write):
     outcomes = Counter(outcome(seed, write, lacking=False) for seed in range(600))
-    assert outcomes.keys() <= {"same", "refused"} and outcomes["same"] > 540
+    assert outcomes.keys() <= {"same", "refused"} and outcomes["same"] > 570
 
 
 def test_no_layout_hides_that_a_stop_is_missing(write):
     outcomes = Counter(outcome(seed, write, lacking=True) for seed in range(300))
-    assert outcomes.keys() <= {"refused", "doubted"} and outcomes["refused"] > 285
+    assert outcomes.keys() == {"refused"}

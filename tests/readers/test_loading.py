@@ -43,6 +43,10 @@ def test_an_instance_keeps_its_record_until_it_changes():
         ("example", dict(rounding="up"), "rounding must be nearest or none"),
         ("example", dict(capacity=0), "capacity must be above 0"),
         ("example", dict(vehicles=0), "vehicles must be above 0"),
+        ("example", dict(speed=0), "speed must be above 0"),
+        ("example", dict(keep="all"), "keep= takes far-stops"),
+        ("example", dict(keep="zero-legs", ignore="zero-legs"), "give either"),
+        ("example", dict(leg_unit="days"), "leg_unit= takes 'km'"),
         ("example", dict(columns={"size": "a"}), "role is one of id, x, y"),
         ("example", dict(columns="demand=a"), "columns must map roles"),
         ("example", dict(columns={"demand": "a"}), "this is no table"),
@@ -57,12 +61,12 @@ def test_bad_requests(source, options, cause):
     assert cause in str(caught.value) and str(caught.value).isprintable()
 
 
-def test_a_warning_is_issued_where_load_was_called_and_ends_with_its_cause(write):
-    with pytest.warns(UserWarning, match="rounding changes") as caught:
-        rounded = load(write(vrp([(0, 0), (1, 1)])))
-    assert [(str(w.message), w.filename) for w in caught] == [(rounded.warnings[0], __file__)]
-    assert load(rounded, capacity=5).warnings == rounded.warnings
-    assert load(rounded, rounding="none").warnings == ()
+def test_a_warning_is_issued_where_load_was_called_until_it_is_settled(write):
+    with pytest.warns(UserWarning, match="far from the other stops") as caught:
+        far = load(write(vrp([(0, 0), (1, 0), (0, 1), (1, 1), (9000, 0)])))
+    assert [(str(w.message), w.filename) for w in caught] == [(far.warnings[0], __file__)]
+    assert load(far, capacity=5).warnings == far.warnings
+    assert load(far, keep="far-stops").warnings == ()
 
 
 def test_our_examples_give_no_warning():
@@ -73,7 +77,7 @@ def test_our_examples_give_no_warning():
 def test_loading_imports_nothing_heavy():
     script = "import sys, cama.readers.loading as m; m.load('example'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"numba", "pandas", "pooch", "scipy", "charset_normalizer", "openpyxl"} & {*modules}
+    assert not {"numba", "pandas", "pooch", "scipy", "python_calamine", "xlrd"} & {*modules}
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import json
 import math
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from cama.problem.errors import CamaError
 from cama.readers.loading import load
+from tests.readers.advice import settled
 from tests.readers.samples import VRP
 
 STOPS = "id,name,demand\n007,Shop,1\nhq,Depot,0\nb,Bar,1"
@@ -100,16 +102,36 @@ def test_a_triangle_is_mirrored_with_a_note(read, write, layout):
 
 
 @pytest.mark.parametrize("matrix", ["0,1,2\n3,0,4\n0,0,0", "0,1,0\n3,0,0\n5,6,0"])
-def test_a_row_or_a_column_of_zeros_is_warned_of(read, write, matrix):
-    (warning,) = read(STOPS, capacity=5, matrix=write(matrix, "roads.csv")).warnings
-    assert "zeros between different places" in warning and "'b'" in warning
+def test_a_row_or_a_column_of_zeros_is_refused(attempt, write, matrix):
+    reading = attempt(STOPS, capacity=5, matrix=write(matrix, "roads.csv"))
+    assert (settled(reading, "'b'.* is 0", keep="zero-legs").matrix == 0).sum() == 5
 
 
-def test_gaps_in_a_list_are_warned_of(read, write):
+def test_near_stops_may_be_0_apart_in_whole_numbers(read):
+    assert read(STOPS, capacity=5, matrix=[[0, 3, 0], [3, 0, 4], [0, 4, 0]]).matrix[1, 2] == 0
+
+
+@pytest.mark.parametrize(("keyword", "way_back"), [("ignore", 3), ("keep", math.inf)])
+def test_a_list_with_some_ways_back(attempt, write, keyword, way_back):
     legs = write("from,to,km\nhq,007,1\n007,hq,2\nhq,b,3", "roads.csv")
-    instance = read(STOPS, capacity=5, matrix=legs)
-    assert instance.matrix.tolist() == [[0, 1, 3], [2, 0, math.inf], [3, math.inf, 0]]
-    assert ["way back" in instance.warnings[0], "no road" in instance.warnings[1]] == [True, True]
+    reading = attempt(STOPS, capacity=5, matrix=legs)
+    instance = settled(reading, "lacks the leg from 'b' to 'hq'", **{keyword: "missing-legs"})
+    assert instance.matrix.tolist() == [[0, 1, 3], [2, 0, math.inf], [way_back, math.inf, 0]]
+
+
+def test_a_routers_reply(read, write):
+    metres = [[0, 1.5, 2], [3, 0, None], [5, 6, 0]]
+    reply = dict(code="Ok", distances=metres, durations=[[0, 7, 7], [7, 0, 7], [7, 7, 0]])
+    roads = write(json.dumps(reply), "roads.json")
+    instance = read(STOPS, capacity=5, matrix=roads)
+    assert (instance.matrix.tolist(), instance.leg_unit) == (DEPOT_FIRST, "m")
+    timed = read(STOPS, capacity=5, matrix=roads, matrix_sheet="durations")
+    assert (timed.matrix.max(), timed.leg_unit) == (7, "seconds")
+    by_hand = write(json.dumps(dict(distances=metres)), "roads.json")
+    assert read(STOPS, capacity=5, matrix=by_hand).leg_unit == ""
+    ends = dict(sources=[{"location": [1, 2]}] * 3, destinations=[{"location": [3, 4]}] * 3)
+    with pytest.raises(CamaError, match="sources and the destinations differ"):
+        read(STOPS, capacity=5, matrix=write(json.dumps(reply | ends), "roads.json"))
 
 
 def test_the_columns_of_a_list_can_be_named(read, write):
@@ -134,7 +156,7 @@ def test_labels_are_matched_against_any_column_before_row_numbers(read, write, h
 
 def test_counting_labels_that_are_meant_as_ids_are_not_taken_in_order(read, write):
     matrix = write("0,1,2\n" + PLAIN, "roads.csv")
-    with pytest.raises(CamaError, match="no column labelled 'depot', but has '0'; [^-]*$"):
+    with pytest.raises(CamaError, match="no column labelled 'depot', but has '0'; [^=]*$"):
         read("id,demand\n1,1\n2,1\ndepot,0", capacity=5, matrix=matrix)
 
 
@@ -176,11 +198,11 @@ def test_a_matrix_replaces_a_vrplib_files_rounded_legs(write):
         ("from,to,km\n007,hq,1\n007,b,2\n007,b,3", "the list has two different distances"),
         ("from,to,km\n007,hq,1\nhq,z,2", "the list has no leg of 'b'"),
         ("from,to,km\n007,hq,-1", "line 2: the distance is negative"),
-        ("from,to,fuel,toll\n007,hq,1,2", "no heading .* 'toll'; use --column distance=HEADING"),
+        ("from,to,fuel,toll\n007,hq,1,2", "no heading .* 'toll'; use columns={'distance'"),
         ("0;1.500;2\n3;0;4\n5;6;0", "line 1: .* could be 1.5 or 1500"),
         (LABELLED.replace("\nb", "\nc"), "the matrix has no row labelled 'b'"),
         (LABELLED.replace(",hq", ",b"), "the matrix has two columns labelled 'b'"),
-        (LABELLED.replace("1.5", "1,5"), "line 2: 4 distances under 3 headings"),
+        (LABELLED.replace("1.5", "1,5"), "line 2: there are more distances than its 3"),
     ],
 )
 def test_errors_name_the_matrix_file_and_the_cause(read, write, text, cause):
@@ -209,7 +231,7 @@ def test_ignored_labels_do_not_let_a_larger_matrix_fit(read, write, own):
 
 
 def test_a_header_is_not_read_as_a_row_without_a_label(read, write):
-    with pytest.raises(CamaError, match="3 distances under 2 headings"):
+    with pytest.raises(CamaError, match="more distances than its 2 headings"):
         read("id,demand\na,0\nb,1", capacity=5, matrix=write(",a,b\na,0,17,5\nb,2,0", "roads.csv"))
 
 
@@ -219,18 +241,13 @@ def test_numeric_labels_that_put_the_zeros_off_the_diagonal_are_refused(read, wr
         read("id,demand\n0,0\n1,1\n2,1", capacity=5, matrix=roads)
 
 
-def test_a_diagonal_that_is_not_zero_is_warned_of(read):
-    instance = read(STOPS, capacity=5, matrix=np.add(IN_FILE_ORDER, np.diag([7, 0, 9])))
-    assert instance.matrix.tolist() == DEPOT_FIRST and "to itself is 7" in instance.warnings[0]
+def test_a_diagonal_that_is_not_zero(attempt):
+    reading = attempt(STOPS, capacity=5, matrix=np.add(IN_FILE_ORDER, np.diag([7, 0, 9])))
+    assert settled(reading, "to itself is 7", ignore="diagonal").matrix.tolist() == DEPOT_FIRST
 
 
-def test_stops_along_one_road_are_no_labels(read):
-    legs = abs(np.subtract.outer(range(4), range(4)))
-    assert read("demand\n0\n1\n1\n1", capacity=5, matrix=legs).warnings == ()
-    legs[1, 2] = 9
-    assert "may be labels" in read("demand\n0\n1\n1\n1", capacity=5, matrix=legs).warnings[0]
-
-
-def test_two_readings_that_fit_are_both_named(read, write):
-    with pytest.raises(CamaError, match="with labels above or with labels on both axes"):
-        read("id,demand\na,0\nb,1", capacity=5, matrix=write("0;1\n0;-;-\n1;14;-", "roads.csv"))
+def test_stops_along_one_road_are_no_labels(read, write):
+    stops, legs = "demand\n0\n1\n1\n1", "0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0"
+    assert read(stops, capacity=5, matrix=write(legs, "roads.csv")).matrix[0, 3] == 3
+    with pytest.raises(CamaError, match="may be labels"):
+        read(stops, capacity=5, matrix=write(legs.replace("1,0,1", "1,0,9"), "roads.csv"))

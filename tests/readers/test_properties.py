@@ -8,7 +8,7 @@ import math
 import random
 
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from cama.problem.checker import check
@@ -82,9 +82,6 @@ def test_a_table_and_its_matrix_in_any_layout(read, write, rows, data, rng):
     names = st.text('01a ,;"=.', min_size=1, max_size=5).map(str.strip).filter(bool)
     size = len(rows)
     ids = ["depot", *data.draw(st.lists(names, min_size=size - 1, max_size=size - 1, unique=True))]
-    # A semicolon on half of the lines, title and header included, is taken for the delimiter.
-    lines_with_one = sum(";" in name for name in ids) + 2
-    assume(lines_with_one == 2 or 2 * lines_with_one < size + 2)
     body = [(name, *row) for name, row in zip(ids, rows, strict=True)]
     body.insert(rng.randrange(size), body.pop(0))
     columns = rng.sample(range(4), 4)

@@ -4,6 +4,8 @@ import io
 import json
 import re
 import zipfile
+from functools import partial
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -11,6 +13,7 @@ import pytest
 from cama.problem import limits
 from cama.problem.errors import CamaError
 from cama.readers.loading import load
+from tests.readers.advice import settled
 from tests.readers.samples import DEMANDS, IDS, POINTS, is_the_sample
 
 SHEET = "xl/worksheets/sheet2.xml"
@@ -46,7 +49,7 @@ def edited(data, *changes):
 def test_the_first_sheet_that_holds_anything_is_read_and_named(read):
     instance = read(workbook(Stops=[["Week 12"], [], *STOPS], Roads=ROADS), capacity=10)
     assert is_the_sample(instance) and instance.ids == IDS
-    assert "'Stops' was read; --sheet NAME" in instance.notes[-1]
+    assert "'Stops' was read; sheet= takes" in instance.notes[-1]
 
 
 def test_stops_and_roads_on_any_sheet(read, write, refusal):
@@ -56,9 +59,9 @@ def test_stops_and_roads_on_any_sheet(read, write, refusal):
     assert is_the_sample(instance) and instance.matrix.tolist() == LEGS
     beside_text = read(json.dumps(STOPS), capacity=10, matrix=book, sheet="Roads")
     assert beside_text.matrix.tolist() == LEGS
-    assert "'About' was read; --sheet NAME" in refusal(data)
-    assert "--sheet takes one of 'Sheet', 'About', 'Roads', 'Stops'" in refusal(data, sheet="Map")
-    with pytest.raises(CamaError, match="--matrix-sheet NAME"):
+    assert "'About' was read; sheet= takes" in refusal(data)
+    assert "sheet= takes one of 'Sheet', 'About', 'Roads', 'Stops'" in refusal(data, sheet="Map")
+    with pytest.raises(CamaError, match="matrix_sheet= takes"):
         load(book, capacity=10, sheet="Stops", matrix=book)
 
 
@@ -69,7 +72,9 @@ def test_a_number_keeps_its_value_beside_text_with_a_decimal_comma(read):
 
 def test_an_error_names_the_row(refusal):
     rows = [[], *STOPS[:2], [], ["two\nlines", 1, 1, 1], ["a", 1, 1, "#N/A"]]
-    assert refusal(workbook(Stops=rows), capacity=5).startswith("line 6: the demand must be")
+    assert refusal(workbook(Stops=rows), capacity=5).startswith(
+        "line 6: the demand under 'demand' must"
+    )
 
 
 @pytest.mark.parametrize("size", [b"A1:A1", b"A1:XFD1048576"])
@@ -87,11 +92,10 @@ def test_size_limits_hold_for_what_is_unpacked(refusal, monkeypatch):
     assert "over the limit of 1,048,576 rows" in refusal(far)
 
 
-def test_a_damaged_or_hostile_workbook_is_refused(refusal):
+def test_a_damaged_workbook_is_refused(refusal):
     data = workbook(Stops=STOPS)
-    entity = edited(data, (b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'))
-    for content in (data[:-40], edited(data, (b"</sheetData>", b"")), entity, b"\xd0\xcf\x11\xe0"):
-        assert "no readable .xlsx workbook" in refusal(content)
+    for content in (data[:-40], edited(data, (b"</sheetData>", b"")), b"\xd0\xcf\x11\xe0"):
+        assert "no readable workbook" in refusal(content)
 
 
 def test_json_is_one_list(read, refusal):
@@ -99,15 +103,37 @@ def test_json_is_one_list(read, refusal):
     for value in (stops, {"stops": stops}):
         instance = read(json.dumps(value), capacity=10)
         assert is_the_sample(instance) and instance.ids == IDS
-    assert "JSON is not read" in refusal(json.dumps({"stops": stops, "vehicles": [{"id": 1}]}))
+    with_fleet = json.dumps({"stops": stops, "vehicles": [{"id": 1}]})
+    assert "sheet='stops'" in refusal(with_fleet)
+    assert "ignore=['vehicles']" in refusal(with_fleet, sheet="stops")
+    assert is_the_sample(read(with_fleet, capacity=10, sheet="stops", ignore="vehicles"))
     for broken in (json.dumps(stops)[:-1], "[" * 10**5):
         assert "JSON is not read" in refusal(broken)
 
 
-def test_the_order_within_a_json_position_is_doubted(read):
-    stops = [{"location": [14.1, 61.2], "demand": 0}, {"location": [14.2, 61.3], "demand": 1}]
-    (warning,) = read(json.dumps(stops), capacity=1).warnings
-    assert "--column longitude=location --column latitude=location" in warning
+def test_a_depot_may_stand_beside_the_list(read):
+    customers = [{"id": 7, "at": {"x": 3, "y": 4}, "demand": 2}]
+    instance = read(json.dumps({"depot": {"at": {"x": 0, "y": 0}}, "stops": customers}), capacity=9)
+    assert (instance.ids, instance.distances(0, 1)) == (("depot", "7"), 5)
+
+
+def test_geojson_puts_the_longitude_first(read):
+    features = [
+        dict(
+            type="Feature", geometry=dict(type="Point", coordinates=[14.1, 61 + k]), properties=own
+        )
+        for k, own in enumerate([dict(name="a", demand=0), dict(name="b", demand=1)])
+    ]
+    instance = read(json.dumps(dict(type="FeatureCollection", features=features)), capacity=1)
+    assert (instance.ids, instance.coordinates[1].tolist()) == (("a", "b"), [62, 14.1])
+
+
+@pytest.mark.parametrize("file", ["looks.xls", "looks.ods"])
+def test_other_workbooks_show_their_hidden_struck_and_merged_cells(file):
+    reading = partial(load, Path(__file__).parent / "cases" / file, capacity=10)
+    instance = settled(reading, r"\(2, from line 4\)", ignore="hidden-rows")
+    assert instance.ids == ("Depot", "Ash", "Elm", "Fir")
+    assert instance.service_times.tolist() == [0, 2, 5, 5]
 
 
 def kept(rows, change):
@@ -118,12 +144,11 @@ def kept(rows, change):
     return file.getvalue()
 
 
-def test_hidden_rows_are_counted_and_can_be_left_out(read):
+def test_hidden_rows_are_counted_and_can_be_left_out(attempt):
     data = kept([["Week 12"], *STOPS], lambda page: page.row_dimensions.group(4, 5, hidden=True))
-    instance = read(data, capacity=10)
-    assert is_the_sample(instance) and "(2, from line 4)" in instance.warnings[0]
-    visible = read(data, capacity=10, ignore="hidden-rows")
-    assert (visible.ids, visible.warnings) == ((IDS[0], IDS[3]), ())
+    reading = attempt(data, capacity=10)
+    assert is_the_sample(settled(reading, "2, from line 4", keep="hidden-rows"))
+    assert settled(reading, "2, from line 4", ignore="hidden-rows").ids == (IDS[0], IDS[3])
 
 
 def test_merged_cells_give_each_row_their_value_but_a_demand_is_refused(read, refusal):
@@ -164,13 +189,13 @@ def test_a_formula_gives_the_value_that_was_saved_with_it(read, refusal):
     assert "never calculated" in refusal(edited(blank, (unsaved, b"</f>")), capacity=10)
 
 
-def test_formulas_that_all_give_zero_are_warned_of_where_no_flag_shows_a_script(read):
+def test_formulas_that_all_give_zero_are_refused_even_where_no_flag_shows_a_script(attempt):
     book = openpyxl.load_workbook(io.BytesIO(workbook(Stops=[*STOPS[:2], ["a", 3, 4, "=2*2"]])))
     book.calculation.fullCalcOnLoad = False
     book.save(file := io.BytesIO())
     unsaved = re.search(rb"</f><v ?(/>|></v>)", zipfile.ZipFile(file).read(SHEET))[0]
-    (warning,) = read(edited(file.getvalue(), (unsaved, b"</f><v>0</v>")), capacity=9).warnings
-    assert "every formula gives 0" in warning
+    reading = attempt(edited(file.getvalue(), (unsaved, b"</f><v>0</v>")), capacity=9)
+    assert settled(reading, "never calculated", keep="zero-formulas").demands.tolist() == [0, 0]
 
 
 def test_uncalculated_formulas_are_no_ids(read):
@@ -180,9 +205,9 @@ def test_uncalculated_formulas_are_no_ids(read):
     assert is_the_sample(instance) and instance.ids == ("0", "1", "2", "3")
 
 
-def test_a_row_without_height_is_hidden(read):
+def test_a_row_without_height_is_hidden(refusal):
     data = edited(workbook(Stops=STOPS), (b'<row r="3"', b'<row r="3" ht="0" customHeight="1"'))
-    assert "(1, from line 3)" in read(data, capacity=10).warnings[0]
+    assert "(1, from line 3)" in refusal(data, capacity=10)
 
 
 def test_a_number_merged_across_columns_is_refused_only_where_both_are_used(read, refusal):

@@ -5,6 +5,7 @@ import pytest
 
 from cama.problem.errors import CamaError
 from cama.readers.loading import load
+from tests.readers.advice import settled
 from tests.readers.samples import CSV, IDS, is_the_sample
 
 SEMICOLONS = CSV.replace(",", ";").replace(".", ",")
@@ -50,24 +51,45 @@ def test_names_stay_text(read):
     assert read(frame.to_csv(index=False), capacity=9).ids == load(frame, capacity=9).ids == names
 
 
+def demands_table(delimiter, cells, x="0"):
+    rows = [("x", "y", "demand"), *((x, "0", cell) for cell in ("0", *cells))]
+    return "\n".join(map(delimiter.join, rows))
+
+
 @pytest.mark.parametrize(
-    ("delimiter", "cells", "expected", "warned"),
+    ("delimiter", "x", "cells", "expected"),
     [
-        (",", ("1.500", "2"), [1.5, 2], False),
-        (",", ('"1,500"', "2.5"), [1500, 2.5], True),
-        (",", ('"1,500.5"', '"1,000,000"'), [1500.5, 1e6], False),
-        (";", ("1,500", "2"), [1.5, 2], True),
-        (";", ("1.500", "2,5"), [1500, 2.5], True),
-        (";", ("1.500", "2.5"), [1.5, 2.5], False),
-        (";", ("1\u00a0500,5", "1'000"), [1500.5, 1000], False),
-        (";", ("0.500", "1,5E+3"), [0.5, 1500], False),
+        (",", "0", ("1.500", "2"), [1.5, 2]),
+        (",", "0", ('"1,500"', "2.5"), [1500, 2.5]),
+        (",", "0.5", ('"1,500"', "800"), [1500, 800]),
+        (",", "0", ('"1,500.5"', '"1,000,000"'), [1500.5, 1e6]),
+        (";", "0", ("1,125", "2"), [1.125, 2]),
+        (";", "0,5", ("1.500", "800"), [1500, 800]),
+        (";", "0", ("1.500", "2,5"), [1500, 2.5]),
+        (";", "0", ("1.500", "2.5"), [1.5, 2.5]),
+        (";", "0", ("1\u00a0500,5", "1'000"), [1500.5, 1000]),
+        (";", "0", ("0.500", "1,5E+3"), [0.5, 1500]),
     ],
 )
-def test_thousands_are_told_from_decimals(read, delimiter, cells, expected, warned):
-    rows = [("x", "y", "demand"), *(("0", "0", cell) for cell in ("0", *cells))]
-    instance = read("\n".join(map(delimiter.join, rows)), capacity=1)
-    assert instance.demands[1:].tolist() == expected
-    assert any("are read as" in note for note in instance.notes) == warned
+def test_thousands_are_told_from_decimals(read, delimiter, x, cells, expected):
+    assert read(demands_table(delimiter, cells, x), capacity=1).demands[1:].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "x", "cell", "other"),
+    [
+        (",", "0.5", "1.500", "800"),
+        (",", "0", '"1,500"', "2"),
+        (";", "0", "1,500", "2"),
+        (";", "0", "1.500", "2"),
+        (";", "0.5", "1.500", "1.200"),
+        ("\t", "0", "1.500", "950"),
+    ],
+)
+def test_thousands_that_may_be_decimals(attempt, delimiter, x, cell, other):
+    reading = attempt(demands_table(delimiter, [cell, other], x), capacity=1)
+    demands = {mark: settled(reading, "1.5 or 1500", decimal=mark).demands[1] for mark in ".,"}
+    assert demands == {mark: 1.5 if mark in cell else 1500 for mark in ".,"}
 
 
 def test_degrees_have_no_thousands(read):
@@ -101,7 +123,7 @@ def test_what_is_left_out_is_said(read):
     assert instance.notes[1:] == (
         "Columns not used: 'phone'.",
         "Empty service times count as 0 (1 of them).",
-        "Warning: the depot's demand of 3 is not counted.",
+        "The depot's own demand of 3 is not counted.",
     )
 
 
@@ -118,22 +140,20 @@ def test_what_is_left_out_is_said(read):
         (CSV.replace("c,", "007,"), "line 5: the id '007' is repeated from line 3"),
         (CSV.replace("c,", ","), "line 5: the id is empty"),
         (CSV.replace("80,5", "80,"), "line 4: the demand of 'Café' is empty"),
-        (CSV.replace("80,5", "80,-5"), "line 4: the demand is negative"),
+        (CSV.replace("80,5", "80,-5"), "line 4: the demand under 'demand' is negative"),
         (CSV.replace("80,5", ",5"), "line 4: the y is empty"),
-        (CSV.replace("80,5", "NaN,5"), "line 4: the y must be a number, not 'NaN'"),
+        (CSV.replace("80,5", "NaN,5"), "line 4: the y under 'y' must be a number, not 'NaN'"),
         (CSV.replace("80,5", "80,5,5"), "line 4: 5 cells under 4 headings"),
         (CSV.replace("Café", '"Café'), "line 4: unbalanced quotes"),
         (CSV.replace(",", "\t").replace("Café", '"Caf"é'), "line 4: unbalanced quotes"),
         (CSV.replace("depot,0,0,0\n", ""), "line 2: no row is named depot, and the first, '007'"),
         (CSV + "Depot 2,1,1,0", "several depots are not supported"),
         ("x,y,demand,depot\n0,0,0,north\n1,1,1,south", "several depots are not supported"),
-        ("lat,lon,demand\n120,30,0", "line 2: the latitude is outside -90 to 90"),
-        ("x;y;demand\n0;0;0\n1;1;1.500", "line 3: the demand, '1.500', could be 1.5 or 1500"),
-        ('x,y,demand\n0,0,0\n1,1,"1,500"', "line 3: the demand, '1,500', could be 1.5 or 1500"),
+        ("lat,lon,demand\n120,30,0", "line 2: the latitude under 'lat' is outside -90 to 90"),
         ("x,y,demand,Ready time\n0,0,0,8", "time windows are not supported"),
         ("x,y,demand,tw_end\n0,0,0,8", "time windows are not supported"),
         ("x,y,demand,Pickup\n0,0,0,8", "pickups are not supported"),
-        ("x,y,demand,type\n0,0,0,depot\n1,1,1,backhaul", "line 3: backhauls are not supported"),
+        ("x,y,demand,type\n0,0,0,depot\n1,1,1,backhaul", "backhauls are not supported"),
     ],
 )
 def test_errors_name_the_cause(refusal, text, cause):
@@ -141,7 +161,7 @@ def test_errors_name_the_cause(refusal, text, cause):
 
 
 def test_a_capacity_and_a_real_depot_are_needed(refusal):
-    assert "use --capacity" in refusal(CSV)
+    assert "use capacity=" in refusal(CSV)
     assert "the depot 'yard' is not one of the ids" in refusal(CSV, capacity=9, depot="yard")
 
 

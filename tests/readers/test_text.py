@@ -13,7 +13,7 @@ ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize(("line_end", "pack"), [("\r\n", bytes), ("\r", gzip.compress)])
+@pytest.mark.parametrize(("line_end", "pack"), [("\r\n", bytes), ("\n", gzip.compress)])
 def test_encoding_line_ends_and_gzip_do_not_matter(read, encoding, line_end, pack):
     problem, table = (
         read(pack(text.replace("\n", line_end).encode(encoding)), capacity=10)
@@ -35,8 +35,8 @@ def test_encoding_line_ends_and_gzip_do_not_matter(read, encoding, line_end, pac
 def test_a_guessed_code_page_is_stated(read, encoding, names):
     text = "name;x;y;demand\n" + "".join(f"{name};1;2;0\n" for name in names)
     instance = read(text.encode(encoding), capacity=1)
-    assert instance.ids == names and f"read as {encoding}" in instance.notes[-1]
-    assert "--encoding" in instance.notes[-1]
+    assert instance.ids == names and "Text was read as" in instance.notes[-1]
+    assert "encoding=" in instance.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_named_encoding_is_not_guessed(read, write, encoding, name):
 
 
 def test_errors_about_an_encoding_name_the_option(refusal):
-    assert "use --encoding" in refusal("名称,需求\n仓库,0".encode("gbk"))
+    assert "use encoding=" in refusal("名称,需求\n仓库,0".encode("gbk"))
     assert "'klingon' is no encoding" in refusal(CSV, encoding="klingon")
     assert "not valid ascii" in refusal(CSV, encoding="ascii")
 
@@ -61,9 +61,8 @@ def test_errors_about_an_encoding_name_the_option(refusal):
         (b"", "the file is empty"),
         (b"\xef\xbb\xbf \n", "the file is empty"),
         (b"PK\x03\x04 a workbook", "save it as CSV"),
-        (CSV.replace("007", "0\0").encode(), "line 3: a NUL byte"),
-        (CSV.replace("007", "Köln").encode() + b"\xe9,1,1,1", "line 6: a character is not UTF-8"),
-        (CSV.encode("utf-16")[:-1], "not valid utf-16"),
+        (CSV.replace("007", "0\0").encode(), "not a text file"),
+        (CSV.encode("utf-16")[:-1], "not valid UTF-16"),
         (gzip.compress(CSV.encode(), mtime=0)[:-9], "the gzip file is damaged"),
     ],
 )
@@ -105,7 +104,7 @@ def test_decompression_stops_at_the_limit(refusal, monkeypatch, peak_bytes):
         (VRP.replace(": 4", ": 200000"), "has 4 rows"),
         (explicit(2, "0").replace(": 2", ": 50000"), "limit of 10,000 for a full matrix"),
         (explicit(2, "0").replace(": 2", ": 10000"), "has 2 rows"),
-        (CSV + "," * 30_000, "line 6: over the limit of 20,000 columns"),
+        (CSV + "," * 20_000, "line 6: over the limit of 20,000 columns"),
     ],
     ids=range(5),
 )
@@ -126,3 +125,13 @@ def test_a_large_instance_has_no_matrix(read):
     assert instance.customers == 30_000 and instance.matrix is None
     with pytest.raises(CamaError, match="for a full matrix"):
         instance.distance_matrix()
+
+
+def test_an_accent_after_many_plain_rows(read):
+    text = "name,x,y,demand\n" + f"{'a' * 999},1,1,0\n" * 300 + "Köln +AOk-,1,1,1"
+    assert read(text, capacity=1).ids[-1] == "Köln +AOk-"
+    assert read(text.replace("ö", "o"), capacity=1).ids[-1] == "Koln +AOk-"
+
+
+def test_an_old_macs_file(read):
+    assert read(CSV.replace("\n", "\r").encode("mac_roman"), capacity=10).ids == IDS

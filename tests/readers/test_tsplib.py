@@ -49,7 +49,7 @@ def test_limits_and_service_times(read):
     assert instance.service_times.tolist() == [0, 7, 7, 7] and instance.notes == ()
     instance = read("SERVICE_TIME_SECTION\n4 3\n3 2\n2 1\n1 9\n" + VRP)
     assert instance.service_times.tolist() == [0, 1, 2, 3]
-    assert instance.notes == ("Warning: the depot's service time of 9 is not counted.",)
+    assert instance.notes == ("The depot's own service time of 9 is not counted.",)
 
 
 def test_other_names_for_the_fleet_and_for_service(read):
@@ -68,10 +68,11 @@ def test_scale_comes_before_rounding(read, metric, leg, limit):
     assert instance.service_times[1] == limit / 9 and "SCALE 100" in instance.notes[0]
 
 
-def test_a_stated_record_holds_for_the_files_own_problem(read):
+def test_a_stated_record_holds_for_the_files_own_problem(read, refusal):
     whole, decimal = (f"BEST_KNOWN : {cost}\n{VRP}" for cost in (300, 299.5))
     assert [read(whole).best_known, read(whole, capacity=20).best_known] == [300, None]
-    assert read(decimal).best_known is None and "--rounding none" in read(decimal).warnings[0]
+    assert "rounding='none'" in refusal(decimal)
+    assert read(decimal, rounding="nearest").best_known is None
     exact = read(decimal, rounding="none")
     assert (exact.best_known, exact.warnings) == (299.5, ())
 
@@ -84,10 +85,10 @@ def test_a_named_node_can_be_the_depot_and_is_no_third_coordinate(read):
 
 def test_any_key_or_section_can_be_ignored(read, refusal):
     text = "DEPOT_COST : 5\nTIME_WINDOW_SECTION\n1 0 9\n2 0 9\n" + VRP
-    assert "--ignore DEPOT_COST" in refusal(text)
+    assert "ignore='DEPOT_COST'" in refusal(text)
     instance = read(text, ignore=["depot_cost", "TIME_WINDOW_SECTION"])
     assert is_the_sample(instance) and "Ignored as requested" in instance.notes[0]
-    assert "no key 'DISTANCE' to --ignore" in refusal(VRP, ignore="DISTANCE")
+    assert "no key 'DISTANCE' to ignore" in refusal(VRP, ignore="DISTANCE")
 
 
 def test_or_library_has_limits_and_counts_its_customers(read, refusal):
@@ -155,7 +156,7 @@ def test_reads_what_vrplib_writes(tmp_path):
         ("NAME : small", "SCALE : 0", "line 1: SCALE must be above 0"),
         ("NAME : small", "NUM_DAYS : 5", "line 1: several days are not supported"),
         ("CAPACITY : 10", "CAPACITY : 0", "line 5: CAPACITY must be above 0"),
-        ("CAPACITY : 10", "", "no capacity is given; use --capacity"),
+        ("CAPACITY : 10", "", "no capacity is given; use capacity="),
         ("CAPACITY : 10", "CAPACITY : 10\n5 5", "line 6: '5 5' is outside any section"),
         ("EOF", "CAPACITY : 11", "line 19: CAPACITY was already given on line 5"),
         ("EOF", "DEMAND_SECTION", "line 19: DEMAND_SECTION was already given"),
