@@ -55,13 +55,10 @@ def free_legs(matrix: np.ndarray) -> Iterator[tuple[int, int]]:
 
 
 def least_mark(matrix: np.ndarray) -> float:
-    """The least number, such as 9999, that marks a missing road; or infinity.
-
-    A real leg is at most twice the next longest, since one could go by way of a third stop.
-    """
+    """The least of the numbers, such as 9999, that stand above all real legs; or infinity."""
     mark, longest = math.inf, _longest_below(matrix, math.inf)
     while second := _longest_below(matrix, longest):
-        nines = NINES.fullmatch(str(longest).removesuffix(".0")) and longest > 2 * second
+        nines = NINES.fullmatch(str(longest).removesuffix(".0"))
         if not (nines or longest >= max(LEAST_MARK, MARK_RATIO * second)):
             break
         mark, longest = longest, second

@@ -19,7 +19,7 @@ GROUPED = {
 }
 SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u2009\u202f'\u2019](?=\d{3}(?!\d))")
 LOOKALIKES = str.maketrans({"\u2212": "-", "\uff0d": "-", "\uff0e": ".", "∞": "inf"})
-SAMPLE = 2000  # Cells that are enough to show how a column writes its numbers.
+SAMPLE = 500  # Cells that are enough to show how a column writes its numbers.
 
 
 def as_text(value: Any) -> str:

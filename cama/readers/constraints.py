@@ -22,8 +22,9 @@ WINDOW = re.compile(
     rf"|^(open|clos)(s|e|es|ing)?(_?(time|hour|at)\w*)?$|^{EDGE}_?time|^time_?{EDGE}(_|$)"
 )
 MOMENT = re.compile(
-    r"(^|_)(eta|slot|cut_?off|t_?m(in|ax))(_|$)|(arrival|delivery)_?(time|hour)"
-    r"|(^|_)(arriv\w+|depart(ure)?|appointment|until|till|before|after|earl(y|iest)|late(st)?"
+    rf"^(\w*(deliver|arriv|visit)\w*_)?(earl(y|iest)|late(st)?)(_?(time|at))?{TIME_UNIT}$"
+    r"|(^|_)(eta|slot|cut_?off|t_?m(in|ax))(_|$)|(arrival|delivery)_?(time|hour)"
+    r"|(^|_)(arriv\w+|depart(ure)?|appointment|until|till|before|after"
     rf"|(deliver|need)\w*_by|von|bis|desde|hasta|{EDGE})s?(_?(time|at|min))?{TIME_UNIT}$"
 )
 DURATION = re.compile(
@@ -40,14 +41,14 @@ HARMLESS = re.compile(
 LOAD = re.compile(
     r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?)(_|\d|$)"
 )
-NO_LOAD = re.compile(r"cap|_(id|no|per)(_|$)")
+NO_LOAD = re.compile(r"cap|max|_(id|no|per)(_|$)")
 FLEET = re.compile(r"(vehicle|truck)s?_?cap")
 FIT = re.compile(r"(^|_)skills?($|_)|(vehicle|truck)s?_?type|(allowed|required)_(vehicle|truck)")
 REACH = "(route|tour|trip|length|dist|km|miles|range|duration|time|hours|minutes|shift|work|driv)"
 LIMITS = {  # By the option that sets each.
     "max_route_length": rf"(^|_)max(imum)?_?{REACH}|{REACH}\w*_(limit|max)|shift_{REACH}",
     "vehicles": r"(^|_)(vehicles|trucks|vans|fleet|fleet_size|vehicle_count)$",
-    "depot": r"^depot(_id|_index)?$",
+    "depot": r"(^|_)depot(_id|_index)?$",
 }
 MOST_STOPS = re.compile(r"max(imum)?_?(stops|customers|orders|tasks)")
 
@@ -77,7 +78,9 @@ class Extra(NamedTuple):
 def require_no_constraints(table: Table, roles: Roles, options: Options) -> None:
     ignored = set(map(loosely, options.ignore))
     extras = [Extra(table.headings[k], table.typed(k), table.columns[k]) for k in roles.spare]
-    titles = {key: value for key, value in table.titles.items() if _limit_in(key)}
+    titles = {
+        key: value for key, value in table.titles.items() if _limit_in(key) not in (None, "depot")
+    }
     for key, value in (titles | table.sheet.beside).items():
         if loosely(key) not in ignored:
             extras.append(Extra(key, key, [value], is_column=False))
@@ -110,15 +113,20 @@ def _limit_in(heading: str) -> str | None:
 def _require_limit_given(extra: Extra, values: list[str], options: Options) -> None:
     """One number for all rows is a limit of the whole problem, which only an option sets."""
     name, value = _limit_in(extra.heading), values[0]
-    if name == "depot" and (extra.is_column or options.depot_at):
+    if name is None or len(values) > 1 or getattr(options, name) is not None:
         return
-    if name and len(values) == 1 and (is_number(value) or name == "depot"):
-        if getattr(options, name) is None:
-            # A time may be in another unit than the legs.
-            in_time = re.search("time|dur|hour|min|sec|shift", extra.heading.lower())
-            given = option(**{name: ... if in_time else value})
-            cause = f"the file's own {quoted(extra.heading)} of {quoted(value)} is not read"
-            raise CamaError(f"{cause}; use {given} to set it, or {option(ignore=extra.typed)}")
+    if name == "depot":
+        if extra.is_column or options.depot_at:
+            return
+        given = option(depot_at=...) if value[0] == "[" else option(depot=value)
+    elif not is_number(value):
+        return
+    elif re.search("time|dur|hour|min|sec|shift", extra.heading.lower()):
+        given = f"{option(max_route_length=...)} in the legs' unit, or with {option(speed=...)},"
+    else:
+        given = option(**{name: value})
+    cause = f"the file's own {quoted(extra.heading)} of {quoted(value)} is not read"
+    raise CamaError(f"{cause}; use {given} to set it, or {option(ignore=extra.typed)}")
 
 
 def _other_problem(extra: Extra, values: list[str], options: Options) -> str | None:
@@ -176,8 +184,10 @@ def _require_no_service(extra: Extra, values: list[str]) -> None:
         return
     if all(map(SPAN.fullmatch, values)) or (DURATION.search(words) and any(map(_timed, values))):
         mend = f"{option(ignore=extra.typed)} to leave it out"
-        if extra.is_column:
+        if extra.is_column and all(map(is_number, values)):
             mend = f"{option(columns={'service': extra.typed})} to count it, or {mend}"
+        else:
+            mend += ", or write it as plain numbers under the heading `service time (min)`"
         cause = (
             f"{quoted(extra.heading)} seems to be time at the stops, which routes must allow for"
         )

@@ -75,7 +75,7 @@ def _likely_by_demand(draft: Draft, texts: Columns, marks: Columns) -> set[int]:
         return likely or _rows(HOLDS_STORE, texts, idle)
     likely |= _rows(HOLDS_STORE, texts, idle) | _rows(PLAINLY_STORE, marks, range(last + 1))
     for kinds in marks:  # In any language, a depot's type is one that no customer has.
-        of_customers = {kinds[row] for row in np.flatnonzero(draft.demands)} or {*kinds}
+        of_customers = {kinds[row] for row in np.flatnonzero(draft.demands).tolist()} or {*kinds}
         likely |= {row for row in idle if kinds[row] and kinds[row] not in of_customers}
     # Tables put the depot first or last, unless they number the rows from it.
     if not likely and idle == [0, last] and last > 1 and draft.ids[0] not in ("0", "1"):

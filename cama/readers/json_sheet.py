@@ -12,21 +12,19 @@ from cama.readers.sheet import Sheet, frame_values, numbered_rows
 
 JSON_START = re.compile(r'\s*[\[{]\s*["\[{]')
 ROUTER_UNITS = {"distances": "m", "durations": "seconds"}  # As in OSRM's table service.
-ENDS = ("sources", "destinations")
 
 
 def json_sheet(text: str, wanted: str | None, keyword: str) -> Sheet:
     """`wanted` is the key of the list, and `keyword` the option that gives it."""
     try:
         whole = json.loads(text)
-        outer = _flat([whole])[0] if isinstance(whole, dict) else {"": whole}
-        key = _key_of_list(outer, wanted, keyword)
-        items = outer.pop(key)
-        if _kinds(items) == {list}:
-            return _rows_sheet(items, key, outer, keyword)
-        return _objects_sheet(items, outer)
-    except (json.JSONDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise CamaError(f"this JSON is not read: {error}") from None
+    outer = _flat([whole])[0] if isinstance(whole, dict) else {"": whole}
+    items = outer.pop(key := _key_of_list(outer, wanted, keyword))
+    if _kinds(items) == {list}:
+        return _rows_sheet(items, key, outer, keyword)
+    return _objects_sheet(items, outer)
 
 
 def _kinds(items: Any) -> set[type]:
@@ -39,7 +37,10 @@ def _flat(items: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return items  # Spares importing pandas.
     import pandas as pd
 
-    frame = pd.json_normalize(items)
+    try:
+        frame = pd.json_normalize(items)
+    except (RecursionError, OverflowError) as error:
+        raise CamaError(f"this JSON is not read: {error}") from None
     rows = zip(*frame_values(frame), strict=True)
     return [dict(zip(frame.columns, row, strict=True)) for row in rows] or [{}]
 
@@ -66,10 +67,9 @@ def _rows_sheet(rows: list[list[Any]], key: str, outer: dict[str, Any], keyword:
         if _kinds(value) - {dict, list} and len(value) == len(rows):  # Labels, or a column.
             mend = "put them in the rows, or remove them if the rows are in the stops' order"
             raise CamaError(f"JSON is not read with {quoted(other)} beside its rows; {mend}")
-    if outer.get("sources") != outer.get("destinations") and from_router:
-        places = ([own.get("location") for own in outer.get(end) or ()] for end in ENDS)
-        if len(set(map(str, places))) > 1:
-            raise CamaError("the sources and the destinations differ; ask for all stops as both")
+    starts, ends = (_locations(outer.get(key)) for key in ("sources", "destinations"))
+    if starts and ends and starts != ends:
+        raise CamaError("the sources and the destinations differ; ask for all stops as both")
     sheet = Sheet(numbered_rows(rows), has_nulls=len(set(map(len, rows))) == 1)
     sheet.beside = {other: as_text(value) for other, value in outer.items() if not from_router}
     sheet.unit = ROUTER_UNITS[key] if from_router else unit_of(key)
@@ -79,6 +79,10 @@ def _rows_sheet(rows: list[list[Any]], key: str, outer: dict[str, Any], keyword:
         other = option(**{keyword: "durations"})
         sheet.notes.append(f"The distances were read; {other} takes the travel times.")
     return sheet
+
+
+def _locations(waypoints: Any) -> list[Any]:
+    return [own.get("location") for own in waypoints] if _kinds(waypoints) == {dict} else []
 
 
 def _objects_sheet(items: list[dict[str, Any]], outer: dict[str, Any]) -> Sheet:

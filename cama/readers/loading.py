@@ -148,18 +148,22 @@ def _opened(
     """A sheet or else text, and notes on what was guessed, which may be the cause of an error."""
     with naming(path):
         content: Sheet | str
+        notes: list[str] = []
+        hints = []
         if (data := read_bytes(path)).startswith(WORKBOOK_STARTS):
-            content, notes = workbook_sheet(data, sheet, keyword, options), []
+            content = workbook_sheet(data, sheet, keyword, options)
         else:
             content, notes = decode(data, options.encoding)
             if JSON_START.match(content) or str(path).lower().endswith(".json"):
                 content = json_sheet(content, sheet, keyword)
+                hints.append("Lines count the JSON list's items, after one line for any keys.")
         del data  # As large as the text, and no longer needed.
         notes += content.notes if isinstance(content, Sheet) else []
         try:
             yield content, notes
         except CamaError as error:
-            raise CamaError(f"{error} ({' '.join(notes)})" if notes else str(error)) from None
+            more = " ".join(notes + hints)
+            raise CamaError(f"{error} ({more})" if more else str(error)) from None
 
 
 def _read_instance_file(text: str, name: str, wanted: Entry | None, options: Options) -> Draft:

@@ -62,7 +62,8 @@ def _orders(
     axes: list[Labels], shape: tuple[int, ...], draft: Draft, options: Options
 ) -> tuple[list[int], list[int], list[str]]:
     """The row and the column of each stop, and notes."""
-    keys, notes, bypass = draft.keys, [], option(ignore=LABELS)
+    keys, bypass = draft.keys, option(ignore=LABELS)
+    notes: list[str] = []
     counted = all(only_count(axis) and not positions(keys, axis) for axis in axes if axis)
     if draft.index and all(only_count(axis) for axis in axes if axis):
         if (ranks := labels.numbering(draft.index)) is None:

@@ -56,11 +56,19 @@ def _by_heading(table: Table, chosen: dict[str, int], ignored: set[int]) -> dict
             wanted -= set(other)
     taken = ignored.union(chosen.values())
     found = [(*role_of(heading), k) for k, heading in enumerate(table.headings) if k not in taken]
+    found = [(role, rank, k) for role, rank, k in found if not _is_level_of_service(table, k)]
     columns = {}
     for role in sorted(wanted):
         if ranked := sorted((rank, k) for own, rank, k in found if own == role):
             columns[role] = table.surest(role, ranked)
     return columns
+
+
+def _is_level_of_service(table: Table, column: int) -> bool:
+    """Under the bare heading Service may stand words, such as express."""
+    if in_words(table.headings[column]) != "service":
+        return False
+    return not re.search(r"\d|=", "".join(table.columns[column]))
 
 
 def _require_complete(table: Table, columns: dict[str, int], options: Options) -> None:

@@ -55,6 +55,9 @@ def read_stops(table: Table, name: str, options: Options) -> Draft:
     elif options.depot_at:
         reason = "placed as requested"
     draft.choose_depot(depot, reason)
+    idle = (draft.ids[row] for row in np.flatnonzero(draft.demands == 0) if row != depot)
+    if alike := list(filter(HOLDS_DEPOT.search, idle)):
+        draft.notes.append(f"Visited like any customer: {listed(alike)}.")
     _set_positions(draft, table, columns, numbers, places, options)
     _set_amounts(draft, numbers, places, options)
     draft.service_unit, draft.leg_unit = units.get("service", ""), units.get("x", "")
@@ -103,24 +106,28 @@ def _ends_with_total(table: Table, columns: dict[str, int]) -> bool:
     plainly = any(map(TOTAL.fullmatch, last))
     if not plainly and not any(map(LIKE_TOTAL.search, last)):
         return False
-    if any(not last[columns[axis]] for axis in ("y", "longitude") if axis in columns):
-        return plainly or not any(last[k] for role, k in columns.items() if role not in AMOUNTS)
-    roles = ["demand"] if plainly else ["demand", *PLANE]  # More must add up for a Total Wine.
+    axes = [role for role in columns if role not in AMOUNTS]
+    nowhere = bool(axes) and not all(last[columns[axis]] for axis in axes)
+    if plainly and nowhere:
+        return True
+    roles = ["demand"] if plainly or nowhere else ["demand", *PLANE]  # More for a Total Wine.
     if not columns.keys() >= set(roles):
         return False
-    sums = np.array([list(map(to_number, table.columns[columns[role]])) for role in roles])
-    return bool((sums[0] > 0).sum() > 2 and np.allclose(sums[:, -1], np.nansum(sums[:, :-1], 1)))
+    values = np.array([list(map(to_number, table.columns[columns[role]])) for role in roles])
+    adds_up = np.allclose(values[:, -1], np.nansum(values[:, :-1], axis=1))
+    return bool(adds_up and (values[0] > 0).sum() > 2)
 
 
 def _ends_at_start(table: Table, columns: dict[str, int]) -> bool:
     """Some tools list the depot twice: where routes start, and where they end."""
-    first, last = table.row(0), table.row(-1)
-    if any(first[k] != last[k] for role, k in columns.items() if role not in AMOUNTS):
+    ends = first, last = table.row(0), table.row(-1)
+    if "demand" in columns and any(row[columns["demand"]].strip("0.,") for row in ends):
         return False
-    if "demand" in columns and any(row[columns["demand"]].strip("0.,") for row in (first, last)):
-        return False
-    same = first == last and "demand" in columns and len(table.places) > 2
-    return same or all(any(map(HOLDS_DEPOT.match, row)) for row in (first, last))
+    axes = [k for role, k in columns.items() if role not in AMOUNTS]
+    same_place = all(first[k] == last[k] for k in axes) if axes else first == last
+    named = all(any(map(HOLDS_DEPOT.match, row)) for row in ends)
+    repeated = first == last and "demand" in columns and len(table.places) > 2
+    return repeated or (same_place and named)
 
 
 def _numbers(table: Table, columns: dict[str, int], draft: Draft, options: Options) -> Numbers:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any, Self
 
 from cama.problem import limits
@@ -18,6 +18,7 @@ from cama.readers.text import require_fits
 NO_HEADER = "without a header"
 COMMENTED = re.compile(r"# ?[^\W\d]")  # But #41 is a number.
 SETTING = re.compile(r"(\D+?)[\s:=]+(\d[\d.,]*)\D{0,9}")  # A title such as "Vehicles: 3".
+Body = list[tuple[int, tuple[str, ...]]]  # Unlike lists, tuples cost the garbage collector nothing.
 
 
 @dataclass
@@ -128,11 +129,9 @@ def _find_header(top: list[Row], named: Collection[str]) -> int | None:
     return max(scores, key=scores.__getitem__, default=None)
 
 
-def _body(sheet: Sheet, start: int, width: int) -> list[Row]:
-    rows: list[Row] = []
-    for k, (line, cells) in enumerate(sheet.rows):
-        if k < start:
-            continue
+def _body(sheet: Sheet, start: int, width: int) -> Body:
+    rows: Body = []
+    for line, cells in islice(sheet.rows, start, None):
         while len(cells) > width and cells[-1][:1] in ("", "="):  # A formula beside the table.
             cells = cells[:-1]
         if len(cells) > width:
@@ -144,14 +143,14 @@ def _body(sheet: Sheet, start: int, width: int) -> list[Row]:
             raise CamaError(f"line {line}: over the limit of {limits.MAX_CUSTOMERS:,} customers")
         comment = len(cells) == 1 < width and cells[0].startswith("#")
         if any(cells) and not comment:
-            rows.append((line, cells))
+            rows.append((line, tuple(cells)))
     require_fits(len(rows) * max((len(cells) for _, cells in rows), default=0), "filled out, it")
     return rows
 
 
-def _wanted(rows: list[Row], hidden: set[int], options: Options) -> list[Row]:
+def _wanted(rows: Body, hidden: set[int], options: Options) -> Body:
     """A row that is hidden or commented out may be cancelled, or only out of the way."""
-    commented = {line for line, cells in rows if COMMENTED.match(cells[0])}
+    commented = {line for line, cells in rows if cells[0][:1] == "#" and COMMENTED.match(cells[0])}
     if len(commented) >= len(rows) - 1:  # Then that is how the ids are written.
         commented = set()
     kinds = {
@@ -159,7 +158,7 @@ def _wanted(rows: list[Row], hidden: set[int], options: Options) -> list[Row]:
         COMMENTED_ROWS: ("commented out with #", commented),
     }
     for kind, (how, lines) in kinds.items():
-        found = [line for line, _ in rows if line in lines]
+        found = [line for line, _ in rows if line in lines] if lines else []
         if found and not options.settles(kind):
             mend = f"{option(ignore=kind)} to leave them out, or {option(keep=kind)} to visit them"
             raise CamaError(f"rows are {how} ({len(found)}, from line {found[0]}); use {mend}")

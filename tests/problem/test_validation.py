@@ -128,11 +128,11 @@ def test_a_stop_far_out_gets_a_remark_until_it_moves():
 
 @pytest.mark.parametrize(
     ("scale", "leg", "is_mark"),
-    [(1, 999, True), (100, 9999, True), (1, 1000, True), (1, 500, False), (300, 9999, False)],
+    [(1, 999, True), (300, 9999, True), (1, 1000, True), (1, 500, False), (400, 9999, False)],
 )
 def test_a_mark_for_no_road_is_told_from_a_long_leg(scale, leg, is_mark):
     legs = scale * np.array(LEGS)
-    legs[1, 2], legs[2, 1] = leg, 10**7
+    legs[1, 2], legs[2, 1] = leg, 10**8
     require_real_roads(built(matrix=legs), [[1, 3, 2]])
     with pytest.raises(CamaError, match="'Cedar' to 'Alder'") if is_mark else nullcontext():
         require_real_roads(built(matrix=legs), [[1, 2, 3]])

@@ -139,7 +139,12 @@ def test_a_note_names_the_demands_column_or_its_replacement(read):
 
 @pytest.mark.parametrize(
     ("last", "customers"),
-    [("Total (3 stops),17,8,9", 3), ("Total general,17,8,9", 3), ("Total Wine,17,1,9", 4)],
+    [
+        ("Total (3 stops),17,8,9", 3),
+        ("Total general,17,8,9", 3),
+        ("Total Wine,17,1,9", 4),
+        ("Summe,,,9", 3),
+    ],
 )
 def test_a_total_by_another_name_must_add_up_throughout(read, last, customers):
     assert read(table(*ROWS, last), capacity=9).customers == customers
@@ -150,6 +155,13 @@ def test_a_row_that_looks_commented_out(attempt, name):
     reading = attempt(table(*ROWS, f"{name},1,1,1"), capacity=9)
     assert settled(reading, "from line 6", ignore="commented-rows").customers == 3
     assert settled(reading, "from line 6", keep="commented-rows").customers == 4
+
+
+def test_only_the_same_depot_is_dropped_from_the_end(read, refusal):
+    assert read(table(*ROWS, "Depot end,0,0,0"), capacity=9).customers == 3
+    assert "several depots" in refusal(table(*ROWS, "Depot end,0,1,0"), capacity=9)
+    assert "several depots" in refusal(STOPS + "\nDepot 2,0", capacity=9, matrix=LEGS)
+    assert "the x is empty" in refusal(table(*ROWS, "Total Wine,,,4"), capacity=9)
 
 
 def test_a_number_sign_is_no_comment(read):
