@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Set
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,15 @@ GROUPED = {
 SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u2009\u202f'\u2019](?=\d{3}(?!\d))")
 LOOKALIKES = str.maketrans({"\u2212": "-", "\uff0d": "-", "\uff0e": ".", "∞": "inf"})
 SAMPLE = 500  # Cells that are enough to show how a column writes its numbers.
+
+
+class Clues(NamedTuple):
+    """What else tells whether 1,500 is a decimal."""
+
+    decimal: str | None  # The user's word.
+    delimiter: str
+    proven: Set[str] = frozenset()  # The decimal marks of other columns.
+    capacity: float = 0  # For demands.
 
 
 def as_text(value: Any) -> str:
@@ -73,20 +82,18 @@ def proven_marks(cells: np.ndarray) -> set[str]:
     return proven
 
 
-def _likely_mark(
-    cells: np.ndarray, what: Callable[..., str], delimiter: str, elsewhere: Set[str]
-) -> str | None:
-    """The mark that settles the likes of 1,500."""
+def _likely_mark(cells: np.ndarray, what: Callable[..., str], clues: Clues) -> str | None:
+    """The mark that settles the likes of 1,500, if all clues agree."""
     if not (unsure := list(filter(TWO_WAYS.fullmatch, _marked(cells)))):
         return None
     mark = unsure[0][-4]
     other = OTHER_MARK[mark]
-    habit = "," if delimiter == ";" else "."  # Semicolons separate where the comma is decimal.
-    thousands = _look_like_thousands(unsure, cells, delimiter)
+    habit = "," if clues.delimiter == ";" else "."  # Semicolons go with decimal commas.
+    thousands = _look_like_thousands(unsure, cells, clues)
     if all(mark in cell for cell in unsure):
-        if (elsewhere or {habit}) == {mark} and not thousands:
+        if (clues.proven or {habit}) == {mark} and not thousands:
             return mark
-        if elsewhere == {other} and (thousands or habit == other):
+        if clues.proven == {other} and (thousands or habit == other):
             return other
     first = next(index for index, cell in np.ndenumerate(cells) if _plain(cell) == unsure[0])
     small, large = (to_number(unsure[0], decimal) for decimal in (mark, other))
@@ -95,13 +102,14 @@ def _likely_mark(
     raise CamaError(f"{cause}; use {mend}")
 
 
-def _look_like_thousands(unsure: list[str], cells: np.ndarray, delimiter: str) -> bool:
-    """Whether 1.500 stands among the likes of 800, or is padded although whole numbers are not."""
+def _look_like_thousands(unsure: list[str], cells: np.ndarray, clues: Clues) -> bool:
+    """Whether 1.500 stands among the likes of 800, is padded unlike them, or would fit as 1500."""
     whole = cells[np.strings.isdecimal(cells)][:SAMPLE].astype(float)
-    typical = np.median([abs(to_number(cell)) for cell in unsure])
-    nearer = whole.any() and np.median(whole[whole > 0]) > math.sqrt(1000) * typical
-    padded = whole.size and delimiter != "," and any(cell.endswith("0") for cell in unsure)
-    return bool(nearer or padded)
+    decimals = [abs(to_number(cell)) for cell in unsure]
+    nearer = whole.any() and np.median(whole[whole > 0]) > math.sqrt(1000) * np.median(decimals)
+    zeros = sum(cell.endswith("0") for cell in unsure) > len(unsure) / 2
+    padded = zeros and whole.size and clues.delimiter != ","
+    return bool(nearer or padded or 1000 * max(decimals) <= clues.capacity)
 
 
 def parse_cells(cells: np.ndarray, what: Callable[..., str], decimal: str | None) -> np.ndarray:
@@ -122,14 +130,8 @@ def parse_cells(cells: np.ndarray, what: Callable[..., str], decimal: str | None
     return numbers
 
 
-def read_numbers(
-    cells: np.ndarray,
-    what: Callable[..., str],
-    delimiter: str,
-    decimal: str | None,
-    elsewhere: Set[str] = frozenset(),
-) -> np.ndarray:
-    """A column's or a matrix's numbers. `elsewhere` are the marks that other columns prove."""
+def read_numbers(cells: np.ndarray, what: Callable[..., str], clues: Clues) -> np.ndarray:
+    """The numbers of a column or of a matrix, which has the first say on its decimal mark."""
     if len(proven := proven_marks(cells)) == 1:
         return parse_cells(cells, what, proven.pop())
-    return parse_cells(cells, what, decimal or _likely_mark(cells, what, delimiter, elsewhere))
+    return parse_cells(cells, what, clues.decimal or _likely_mark(cells, what, clues))

@@ -30,17 +30,20 @@ MOMENT = re.compile(
 DURATION = re.compile(
     r"(^|_)(duration|minutes|mins|seconds|secs)(_|$)|(dauer|standzeit|servicezeit)$|_(min|sec)$"
     r"|(service|stop|load|site|visit|drop)_?(time|t$|length|mean|avg|est)|time_(on|at|per)_"
-    r"|(^|_)(servic(e|ing)|svc|dwell|unload(ing)?|loading|handling|wait(ing)?|setup)"
+    r"|(^|_)(servic(e|ing|io)|svc|dwell|unload(ing)?|loading|handling|wait(ing)?|setup)"
     rf"(_?time)?{TIME_UNIT}$"
 )
 TIME = re.compile(r"(^|_)(times?\d?|hours?)(_|$)(?!visited|zone)|zeit$")
 HARMLESS = re.compile(
-    r"created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$)|(^|_)(last|lead|travel)_"
-    r"|price|cost|tax|fee|sales|revenue|phone|(ship|bill|sold|assigned)_to|(^|_)(id|no)$"
+    r"created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$)|(^|_)(last|lead|travel|driv\w+)_"
+    r"|price|discount|cost|tax|fee|sales|revenue|phone|(ship|bill|sold|assigned)_to|(^|_)(id|no)$"
+    r"|house|haus"
 )
 LOAD = re.compile(
-    r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?)(_|\d|$)"
+    r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?"
+    r"|m³|cubic|lit(er|re)s|ldm|gewicht|volumen|peso|poids)(_|\d|$)"
 )
+RETURNS = re.compile(r"^returns$|to_collect$")
 NO_LOAD = re.compile(r"cap|max|_(id|no|per)(_|$)")
 FLEET = re.compile(r"(vehicle|truck)s?_?cap")
 FIT = re.compile(r"(^|_)skills?($|_)|(vehicle|truck)s?_?type|(allowed|required)_(vehicle|truck)")
@@ -55,14 +58,20 @@ MOST_STOPS = re.compile(r"max(imum)?_?(stops|customers|orders|tasks)")
 # Cells.
 NOTHING = re.compile(rf"|0|0[.,]0*|-|no?|false|none|n/?a|({DATE})([ T]00:00(:00)?)?", re.IGNORECASE)
 YES = re.compile("y|yes|true|x", re.IGNORECASE)
-HOURS = re.compile(r"[ap]m|(0?[5-9]|1\d) ?[-\u2013] ?([6-9]|1\d|2[0-4])( ?(h|uhr))?", re.IGNORECASE)
+HOURS = re.compile(
+    r"[ap]m|morning|afternoon|evening"
+    r"|(0?[5-9]|1\d)h? ?[-\u2013] ?([6-9]|1\d|2[0-4])( ?(h|uhr))?",
+    re.IGNORECASE,
+)
 SPAN = re.compile(r"\d+ ?(min|sec|h)\w*", re.IGNORECASE)
 CLOCKS = re.compile(rf"(?!.*([a-z]{{3}}|{DATE})).*{CLOCK}", re.IGNORECASE)  # Not "9am Bar".
-WHEN = re.compile(rf"^=|^[-\d\[\], .]+$|{CLOCK}|^[ap]m$|morning|noon|evening", re.IGNORECASE)
+WHEN = re.compile(
+    rf"^=|^[-\d\[\], .]+$|{CLOCK}|\d to \d|^[ap]m$|morning|noon|evening", re.IGNORECASE
+)
 INNER_WINDOW = re.compile(r"[\[{].*(_time|window)\w*':")  # In an object within JSON.
 PICKUP = re.compile(r"pick.?up|backhaul", re.IGNORECASE)
-COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|abholung", re.IGNORECASE)
-DELIVERY = re.compile(r"delivery?|drop.?(off)?|lieferung", re.IGNORECASE)
+COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|inbound|abholung", re.IGNORECASE)
+DELIVERY = re.compile(r"delivery?|drop.?(off)?|outbound|lieferung", re.IGNORECASE)
 CANCELLED = re.compile("cancell?ed|storniert", re.IGNORECASE)
 
 
@@ -152,7 +161,9 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
         return "backhauls" if word.lower() == "backhaul" else "pickups"
     if any(map(COLLECTION.fullmatch, values)) and any(map(DELIVERY.fullmatch, values)):
         return "pickups"
-    if any(map(CANCELLED.fullmatch, values)) and "status" in words:
+    if (RETURNS.search(words) and numeric) or (role == "kind" and {*values} == {"P", "D"}):
+        return "pickups"
+    if _marks_cancelled(words, extra.cells):
         return "cancelled orders among the stops"
     if FIT.search(words) and len(set(extra.cells[1:])) > 1:
         return "needs for certain vehicles"
@@ -160,6 +171,14 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     if is_load and numeric and extra.is_column and not options.demand:
         return None if NUMBERING.search(extra.heading) else "second loads"
     return None
+
+
+def _marks_cancelled(words: str, cells: Sequence[str]) -> bool:
+    if CANCELLED.fullmatch(words):
+        return any(cell == "1" or YES.fullmatch(cell) for cell in cells)
+    if words in ("active", "is_active"):
+        return any(cell.lower() in ("no", "false", "0") for cell in cells[1:])
+    return "status" in words and any(map(CANCELLED.fullmatch, cells))
 
 
 def _holds_times(words: str, role: str, values: list[str]) -> bool:
@@ -171,8 +190,8 @@ def _holds_times(words: str, role: str, values: list[str]) -> bool:
         return False
     if DURATION.search(words) and not MOMENT.search(words):
         return False
-    if MOMENT.search(words) or TIME.search(words):
-        return any(map(WHEN.search, values))
+    if (MOMENT.search(words) or TIME.search(words)) and any(map(WHEN.search, values)):
+        return True
     clocks = sum(bool(CLOCKS.match(value)) for value in values)
     return clocks >= len(values) / 2 or (len(values) > 1 and all(map(HOURS.fullmatch, values)))
 

@@ -25,6 +25,7 @@ OWNER = r"((customer|cust|client|stop|node|location|site)_?)?"
 OTHER_DEMAND = r"demands?_(?!(id|point|node|rank|code|date)(_id)?$)\w+|(quantity|qty|load|weight)"
 NUMBERING = re.compile(r"(#|(\b|_)(no|nr|number|point|node|rank|code|date))\W*$", re.IGNORECASE)
 DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-](19|20)\d\d|\d\d?/\d\d?/\d\d"
+DATE += r"|\d\d?[ .-]+[a-z]{3,9}[ .,-]+\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"  # With a month's name.
 CLOCK = r"(\b|T)[012]?\d([:h][0-5]\d(?!\d)| ?[ap]m\b)"
 # For each role, patterns of headings from the surest to the least sure.
 PATTERNS = {

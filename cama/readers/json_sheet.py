@@ -1,6 +1,7 @@
 """The one list in a JSON file: of stops, of legs, or of a matrix's rows."""
 
 import json
+import math
 import re
 from itertools import chain
 from typing import Any
@@ -70,6 +71,8 @@ def _rows_sheet(rows: list[list[Any]], key: str, outer: dict[str, Any], keyword:
     starts, ends = (_locations(outer.get(key)) for key in ("sources", "destinations"))
     if starts and ends and starts != ends:
         raise CamaError("the sources and the destinations differ; ask for all stops as both")
+    if key in ROUTER_UNITS:  # Even a whole row of nulls is a stop.
+        rows = [[math.inf if leg is None else leg for leg in row] for row in rows]
     sheet = Sheet(numbered_rows(rows), has_nulls=len(set(map(len, rows))) == 1)
     sheet.beside = {other: as_text(value) for other, value in outer.items() if not from_router}
     sheet.unit = ROUTER_UNITS[key] if from_router else unit_of(key)

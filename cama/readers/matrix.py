@@ -9,7 +9,7 @@ from cama.problem import labels, validation
 from cama.problem.errors import CamaError, option, quoted
 from cama.problem.labels import Labels, misplaced, only_count, positions
 from cama.problem.validation import NO_ROAD, leg_name, within
-from cama.readers.cells import is_number, read_numbers, to_number
+from cama.readers.cells import Clues, is_number, read_numbers, to_number
 from cama.readers.draft import NUMBERED, Draft
 from cama.readers.layout import find_layout
 from cama.readers.options import DIAGONAL, FIRST_LINE, LABELS, Options
@@ -35,7 +35,7 @@ def sheet_legs(sheet: Sheet, draft: Draft, options: Options) -> Legs:
     for own in map(tuple, np.argwhere(np.equal.outer(origins, origins))):
         if not to_number(cells[own]) >= 0:  # No route takes it, so it may say x or -1.
             cells[own] = ""
-    matrix = read_numbers(cells, what, sheet.delimiter, options.decimal)
+    matrix = read_numbers(cells, what, Clues(options.decimal, sheet.delimiter))
     matrix = _completed(matrix, origins, layout.corner, draft.ids, options, notes)
     named = any(positions(draft.keys, axis) for axis in axes)
     if not named and FIRST_LINE not in options.keep and _may_be_labels(matrix, draft.keys):
@@ -141,9 +141,8 @@ def _may_be_labels(matrix: np.ndarray, keys: list[Labels]) -> bool:
     if not whole or sorted(matrix[0]) != sorted(matrix[:, 0]):
         return False
     in_line = np.array_equal(matrix[1], abs(matrix[0] - first[0]))  # As along one road.
-    like_ids = (np.diff(first) == 1).all() or {f"{number:.0f}" for number in first} <= set().union(
-        *keys
-    )
+    counting = (np.diff(first) == 1).all() and (first[0] <= 2 or len(first) > 4)
+    like_ids = counting or {f"{number:.0f}" for number in first} <= set().union(*keys)
     # No side of a triangle is twice the other two. The longest leg may stand for no road.
     a, b = first[:32], first[:32, None]
     absurd = (legs > 0) & (legs < legs.max()) & ((abs(a - b) > 2 * legs) | (legs > 2 * (a + b)))

@@ -56,6 +56,8 @@ class Options:
         self.left_out = [word for word in words if word in parts]
         for word in set(self.keep).intersection(self.left_out):
             raise CamaError(f"give either {option(keep=word)} or {option(ignore=word)}")
+        if self.capacity is not None:
+            self.capacity = validation.positive(self.capacity, "the capacity")
         if self.demand is not None:
             self.demand = validation.positive(self.demand, "the demand")
         if self.speed is not None:
@@ -70,7 +72,7 @@ class Options:
                 raise CamaError(f"{option(**{name: ...})} takes {known}, not {quoted(value)}")
 
     def are_empty(self) -> bool:
-        limits = (self.capacity, self.vehicles, self.max_route_length, self.rounding)
+        limits = (self.vehicles, self.max_route_length, self.rounding)
         return all(limit is None for limit in limits) and not any(vars(self).values())
 
     def settles(self, doubt: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from cama.problem.errors import CamaError, listed, option
 from cama.problem.labels import Labels, positions
 from cama.problem.validation import completed, leg_name, within
-from cama.readers.cells import TEXT, is_number, read_numbers
+from cama.readers.cells import TEXT, Clues, is_number, read_numbers
 from cama.readers.headings import in_words, unit_of
 from cama.readers.options import LIST_ROLES, MISSING_LEGS, Options
 from cama.readers.sheet import Sheet
@@ -91,11 +91,12 @@ def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options
     def what(leg: int) -> str:
         return f"line {lines[leg]}: the distance"
 
-    lengths = read_numbers(np.array(cells, TEXT), what, sheet.delimiter, options.decimal)
+    lengths = read_numbers(np.array(cells, TEXT), what, Clues(options.decimal, sheet.delimiter))
     within(lengths, what, high=np.inf)
     if (order := positions(keys, list(labels))) is None:
         missing = min(([own for own in names if own not in labels] for names in keys), key=len)
-        raise CamaError(f"the list has no leg of {listed(missing)}, only of {listed(list(labels))}")
+        others = f", only of {listed(list(labels))}" if labels else ""
+        raise CamaError(f"the list has no leg of {listed(missing)}{others}")
     notes, unit = [], ""
     if header.line:
         used = [header.headings[k] for k in header.columns]

@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
-from typing import Any
+from itertools import chain, islice, pairwise
+from typing import Any, NamedTuple
 
 from cama.problem.errors import CamaError
 from cama.problem.limits import MAX_COLUMNS
@@ -13,8 +13,8 @@ from cama.readers.cells import as_text, is_number
 
 Row = tuple[int, list[str]]  # A line's number and its cells, of which the last is not empty.
 TOP = 32  # The rows among which a header is sought.
-# The rarest first: a file of semicolons has commas in its numbers, and any file has spaces.
-DELIMITERS = ("\t", ";", "|", ",", " ")
+# The rarest first: a file of semicolons has commas in its numbers.
+DELIMITERS = ("\t", ";", "|", ",")
 
 
 @dataclass
@@ -55,24 +55,36 @@ def frame_values(frame: Any) -> list[list[Any]]:
 
 
 def text_sheet(text: str) -> Sheet:
-    delimiter = max(DELIMITERS, key=lambda delimiter: _yield_of(delimiter, text[: 2**18]))
+    lines = [line for line in text[: 2**19].split("\n", TOP)[:TOP] if line.strip()]
+    evidence = {delimiter: _evidence(delimiter, lines) for delimiter in DELIMITERS}
+    evidence[" "] = _evidence_of_spaces(lines)
+    delimiter = max(evidence, key=evidence.__getitem__)
     return Sheet(_split(text, delimiter), delimiter if delimiter in text else ",")
 
 
-def _yield_of(delimiter: str, text: str) -> tuple[int, int]:
-    """The numbers that a delimiter sets free, and the rows that it splits.
+class Evidence(NamedTuple):
+    """For a delimiter, strongest first. A name may hold any, but not as the right one stands."""
 
-    A title or a name may hold any delimiter, but only the right one stands around the numbers.
-    """
-    lines = [line for line in text.split("\n", TOP)[:TOP] if line.strip()]
-    if delimiter == " ":  # Names and addresses hold numbers too, and thousands are spaced.
-        rows = [line.split()[:200] for line in lines if "\t" not in line]
-        numeric = [row for row in rows if len(row) > 2 and all(map(is_number, row[1:]))]
-        always = all(len(row) > 1 for row in rows) and not any(d in text for d in DELIMITERS[:4])
-        return sum(is_number(cell) for row in numeric for cell in row), always * len(rows)
-    split = (next(csv.reader([line[:10_000]], delimiter=delimiter)) for line in lines)
-    rows = [row[:200] for row in split if len(row) > 1]
-    return sum(is_number(cell.strip()) for row in rows for cell in row), len(rows)
+    has_header: bool  # A row of words stands on a row with numbers, and is as wide.
+    numbers: int
+    split_rows: int
+
+
+def _evidence(delimiter: str, lines: list[str]) -> Evidence:
+    rows = [next(csv.reader([line[:10_000]], delimiter=delimiter))[:200] for line in lines]
+    numbers = [sum(map(is_number, row)) if len(row) > 1 else 0 for row in rows]
+    pairs = pairwise(zip(map(len, rows), numbers, strict=True))
+    has_header = any(a == b and below and not own for (a, own), (b, below) in pairs)
+    return Evidence(has_header, sum(numbers), sum(len(row) > 1 for row in rows))
+
+
+def _evidence_of_spaces(lines: list[str]) -> Evidence:
+    """Addresses hold numbers too, and thousands are spaced, so only rows of numbers count."""
+    rows = [line.split()[:200] for line in lines if "\t" not in line]
+    numeric = [row for row in rows if len(row) > 2 and all(map(is_number, row[1:]))]
+    alone = not any(delimiter in line for line in lines for delimiter in DELIMITERS)
+    everywhere = alone and all(len(row) > 1 for row in rows)
+    return Evidence(False, sum(map(len, numeric)), len(rows) if everywhere else 0)
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:

@@ -8,7 +8,15 @@ import numpy as np
 from cama.problem.errors import CamaError, listed, option, quoted
 from cama.problem.limits import MAX_MAGNITUDE
 from cama.problem.validation import RANGES, within
-from cama.readers.cells import TEXT, is_number, parse_cells, proven_marks, read_numbers, to_number
+from cama.readers.cells import (
+    TEXT,
+    Clues,
+    is_number,
+    parse_cells,
+    proven_marks,
+    read_numbers,
+    to_number,
+)
 from cama.readers.constraints import require_no_constraints
 from cama.readers.depots import HOLDS_DEPOT, find_depot
 from cama.readers.draft import NUMBERED, Draft
@@ -152,7 +160,9 @@ def _numbers(table: Table, columns: dict[str, int], draft: Draft, options: Optio
         if role in EARTH:  # Degrees never reach a thousand.
             numbers[role] = parse_cells(texts, what, None)
         else:
-            numbers[role] = read_numbers(texts, what, table.delimiter, options.decimal, proven)
+            capacity = (options.capacity or 0) if role == "demand" else 0
+            clues = Clues(options.decimal, table.delimiter, proven, capacity)
+            numbers[role] = read_numbers(texts, what, clues)
         within(np.nan_to_num(numbers[role], posinf=np.inf), what, *RANGES.get(role, ()))
     return numbers
 

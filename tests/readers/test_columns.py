@@ -114,6 +114,8 @@ def test_a_position_in_one_cell(read, heading, cell, columns, expected):
         ("vehicle_capacity", (10, 10, 20, 10), "mixed fleets"),
         ("depot_id", ("A", "A", "B", "B"), "several depots"),
         ("status", ("", "open", "Cancelled", "open"), "cancelled orders among the stops"),
+        ("active", ("", "yes", "no", "yes"), "cancelled orders among the stops"),
+        ("returns", (0, 2, 0, 1), "pickups"),
         ("max_time", (0, 60, 90, 30), "limits for single stops"),
         ("max_stops", (3, 3, 3, 3), "limits on the number of stops"),
         ("order_type", ("", "drop", "pick-up", "drop"), "pickups"),

@@ -104,7 +104,7 @@ def test_numbered_rows_that_lack_the_depot_are_refused_for_that(write):
 
 
 def test_consecutive_numbers_around_a_zero_corner_may_be_labels(attempt, write):
-    legs = [[0, 41, 42, 43], [41, 0, 11, 24], [42, 10, 0, 31], [43, 25, 30, 0]]
+    legs = [[0, 2, 3, 4], [2, 0, 3, 5], [3, 4, 0, 6], [4, 5, 6, 0]]
     reading = attempt("demand\n0\n1\n1\n1", capacity=5, matrix=write(str(legs), "roads.json"))
     assert settled(reading, "may be labels", keep="first-line").matrix.tolist() == legs
 
@@ -172,6 +172,8 @@ def test_unused_times_are_refused_where_they_matter(read, refusal, heading, cell
         ("price before tax", "12.5"),
         ("remarks", "ring after 10:00"),
         ("ready", "yes"),
+        ("Due date", "4 Mar 2025"),
+        ("active", "yes"),
         ("Service", "express"),
         ("days_late", "3"),
         ("pickup", "no"),

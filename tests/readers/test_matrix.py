@@ -251,3 +251,9 @@ def test_stops_along_one_road_are_no_labels(read, write):
     assert read(stops, capacity=5, matrix=write(legs, "roads.csv")).matrix[0, 3] == 3
     with pytest.raises(CamaError, match="may be labels"):
         read(stops, capacity=5, matrix=write(legs.replace("1,0,1", "1,0,9"), "roads.csv"))
+
+
+def test_a_stop_that_the_router_cannot_place_keeps_its_row(read, write):
+    reply = json.dumps({"durations": [[0, 5, None], [5, 0, None], [None] * 3]})
+    instance = read(STOPS, capacity=5, matrix=write(reply, "roads.json"))
+    assert instance.matrix[2].tolist() == [math.inf, math.inf, 0]

@@ -196,3 +196,16 @@ def test_numeric_ids_of_a_frame_stay_whole():
 def test_a_missing_value_in_a_frame_is_named():
     with pytest.raises(CamaError, match="the DataFrame: row '2': the x is empty"):
         load(FRAME.assign(x=[0, 1, None, 3]), capacity=10)
+
+
+def test_demands_that_would_fit_as_thousands(attempt):
+    text = demands_table(",", ["1.500", "1.234"])
+    assert attempt(text, capacity=1000)().demands[1] == 1.5
+    assert settled(attempt(text, capacity=2000), "1.5 or 1500", decimal=",").demands[1] == 1500
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t", "|"])
+def test_numbers_between_the_commas_of_an_address(read, delimiter):
+    text = "name;address;demand\nDepot;Main St, 12, 10115, Berlin;0\nA;Elm St, 3, 10117, Berlin;4"
+    instance = read(text.replace(";", delimiter), capacity=9, matrix=[[0, 5], [5, 0]])
+    assert instance.demands.tolist() == [0, 4]
