@@ -15,12 +15,17 @@ def require_plausible(instance: Instance) -> None:
     """Refuse positions and legs that stand for a failed look-up or a missing road."""
     ids, matrix, points = instance.ids, instance.matrix, instance.coordinates
     if matrix is None and points is not None and doubts.FAR_STOPS not in instance.keep:
+        mend = f"correct the position, or use {option(keep=doubts.FAR_STOPS)} if it is right"
+        if instance.metric == "GREAT_CIRCLE" and instance.customers and not points.any():
+            raise CamaError(f"every stop is at 0, 0, as after a failed look-up; {mend}")
         if (lost := doubts.far_stops(points, instance.metric)[1]).size:
             place = ", ".join(f"{axis:.12g}" for axis in points[lost[0]])
             cause = f"far from all other stops, as after a failed look-up of an address ({place})"
-            mend = f"correct the position, or use {option(keep=doubts.FAR_STOPS)} if it is right"
             raise CamaError(f"{listed([ids[row] for row in lost])}: {cause}; {mend}")
     if matrix is not None and doubts.ZERO_LEGS not in instance.keep:
+        if points is not None and np.ptp(points, axis=0).any() and not matrix.any():
+            mend = f"use {option(keep=doubts.ZERO_LEGS)} if that is right"
+            raise CamaError(f"every leg is 0, as from a router without this region's map; {mend}")
         if leg := next(doubts.free_legs(matrix), None):
             cause = f"the leg {leg_name(ids, *leg)} is 0, although these are different places"
             closed, free = option(ignore=doubts.ZERO_LEGS), option(keep=doubts.ZERO_LEGS)

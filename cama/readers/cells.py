@@ -95,6 +95,8 @@ def _likely_mark(cells: np.ndarray, what: Callable[..., str], clues: Clues) -> s
             return mark
         if clues.proven == {other} and (thousands or habit == other):
             return other
+        if not clues.proven and thousands and mark == clues.delimiter:  # As in "1,500".
+            return other
     first = next(index for index, cell in np.ndenumerate(cells) if _plain(cell) == unsure[0])
     small, large = (to_number(unsure[0], decimal) for decimal in (mark, other))
     cause = f"{what(*first)}, {quoted(unsure[0])}, could be {small:.12g} or {large:.12g}"

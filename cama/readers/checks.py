@@ -15,6 +15,7 @@ from cama.readers.headings import KILOMETRES, SECONDS, SOME_TIME
 from cama.readers.options import DEPOT_SERVICE, Options
 
 TOLERABLE_DISTORTION = 0.1  # Of the short legs, by rounding.
+LONGEST_USUAL_KM = 1000  # If most stops are farther from the depot, the legs may well be metres.
 
 
 def checked_instance(draft: Draft, options: Options) -> Instance:
@@ -36,6 +37,8 @@ def checked_instance(draft: Draft, options: Options) -> Instance:
             matrix[leg] = math.inf
         instance = replace(instance, matrix=matrix, keep=(*instance.keep, doubts.ZERO_LEGS))
     require_plausible(instance)
+    if options.speed and not draft.unit_of_legs and draft.metric != "GEOM":
+        _require_kilometres(instance)
     best_known = draft.records.get(instance.fingerprint) if draft.records else None
     return replace(instance, best_known=best_known) if best_known else instance
 
@@ -109,6 +112,13 @@ def _pace(draft: Draft, speed: float) -> float:
     if not unit:
         draft.notes.append(f"Legs are taken to be in km; {option(leg_unit=...)} changes that.")
     return 60 * KILOMETRES[unit or "km"] / speed
+
+
+def _require_kilometres(instance: Instance) -> None:
+    usual = np.median(instance.distances(0, np.arange(instance.customers + 1)))
+    if usual > LONGEST_USUAL_KM:
+        mend = f"use {option(leg_unit='m')} or another unit"
+        raise CamaError(f"a speed needs the legs' unit, and {usual:.0f} is hardly km; {mend}")
 
 
 def _require_one_unit(legs: str, service: str) -> None:

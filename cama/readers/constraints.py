@@ -24,29 +24,36 @@ WINDOW = re.compile(
 MOMENT = re.compile(
     rf"^(\w*(deliver|arriv|visit)\w*_)?(earl(y|iest)|late(st)?)(_?(time|at))?{TIME_UNIT}$"
     r"|(^|_)(eta|slot|cut_?off|t_?m(in|ax))(_|$)|(arrival|delivery)_?(time|hour)"
+    r"|^availability$|^(requested|promised|scheduled)_(delivery|for)$"
     r"|(^|_)(arriv\w+|depart(ure)?|appointment|until|till|before|after"
     rf"|(deliver|need)\w*_by|von|bis|desde|hasta|{EDGE})s?(_?(time|at|min))?{TIME_UNIT}$"
 )
 DURATION = re.compile(
     r"(^|_)(duration|minutes|mins|seconds|secs)(_|$)|(dauer|standzeit|servicezeit)$|_(min|sec)$"
-    r"|(service|stop|load|site|visit|drop)_?(time|t$|length|mean|avg|est)|time_(on|at|per)_"
+    r"|(service|stop|load|site|visit|drop|job)_?(time|t$|length|mean|avg|est)"
+    r"|(time|min)_(on|at|per)_|^(dur[eé]e|duraci[oó]n|durata)"
     r"|(^|_)(servic(e|ing|io)|svc|dwell|unload(ing)?|loading|handling|wait(ing)?|setup)"
     rf"(_?time)?{TIME_UNIT}$"
 )
 TIME = re.compile(r"(^|_)(times?\d?|hours?)(_|$)(?!visited|zone)|zeit$")
 HARMLESS = re.compile(
-    r"created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$)|(^|_)(last|lead|travel|driv\w+)_"
-    r"|price|discount|cost|tax|fee|sales|revenue|phone|(ship|bill|sold|assigned)_to|(^|_)(id|no)$"
-    r"|house|haus"
+    r"created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$|_min$)|contract"
+    r"|(^|_)(last|lead|travel|driv\w+)_|distance|(ship|bill|sold|assigned)_to|(^|_)(id|no)$"
+    r"|price|discount|cost|tax|fee|sales|revenue|balance|phone|house|haus|^apt|apartment"
 )
 LOAD = re.compile(
     r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?"
-    r"|m³|cubic|lit(er|re)s|ldm|gewicht|volumen|peso|poids)(_|\d|$)"
+    r"|wt|lbs|ton(ne)?s|m³|cubic|lit(er|re)s|ldm|gewicht|volumen|peso|poids)(_|\d|$)"
 )
-RETURNS = re.compile(r"^returns$|to_collect$")
+RETURNS = re.compile(r"^(returns|empties)$|^return_(crates|boxes|pallets)|to_collect$")
+OTHER_END = re.compile(r"^(dest|drop)\w*_(lat|lon|lng|[xy]$)")
+WANTED = re.compile("(is_)?(active|included?|deliver)")
+UNWANTED = re.compile("(is_)?(cancell?ed|skip|excluded?)")
 NO_LOAD = re.compile(r"cap|max|_(id|no|per)(_|$)")
 FLEET = re.compile(r"(vehicle|truck)s?_?cap")
-FIT = re.compile(r"(^|_)skills?($|_)|(vehicle|truck)s?_?type|(allowed|required)_(vehicle|truck)")
+FIT = re.compile(
+    r"(^|_)skills?($|_)|(vehicle|truck)s?_?type|(allowed|required|max)_(vehicle|truck)"
+)
 REACH = "(route|tour|trip|length|dist|km|miles|range|duration|time|hours|minutes|shift|work|driv)"
 LIMITS = {  # By the option that sets each.
     "max_route_length": rf"(^|_)max(imum)?_?{REACH}|{REACH}\w*_(limit|max)|shift_{REACH}",
@@ -70,9 +77,10 @@ WHEN = re.compile(
 )
 INNER_WINDOW = re.compile(r"[\[{].*(_time|window)\w*':")  # In an object within JSON.
 PICKUP = re.compile(r"pick.?up|backhaul", re.IGNORECASE)
-COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|inbound|abholung", re.IGNORECASE)
-DELIVERY = re.compile(r"delivery?|drop.?(off)?|outbound|lieferung", re.IGNORECASE)
-CANCELLED = re.compile("cancell?ed|storniert", re.IGNORECASE)
+COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|load|inbound|abholung", re.IGNORECASE)
+DELIVERY = re.compile(r"delivery?|drop.?(off)?|unload|outbound|lieferung", re.IGNORECASE)
+CANCELLED = re.compile("cancell?ed|storniert|void(ed)?|on.hold", re.IGNORECASE)
+LOAD_UNIT = re.compile("(kg|t|ton|tonne|lb|l|pallet|case|crate|box|each|pc)(e?s)?", re.IGNORECASE)
 
 
 class Extra(NamedTuple):
@@ -163,10 +171,14 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
         return "pickups"
     if (RETURNS.search(words) and numeric) or (role == "kind" and {*values} == {"P", "D"}):
         return "pickups"
+    if OTHER_END.match(words) and numeric:
+        return "second positions"
     if _marks_cancelled(words, extra.cells):
         return "cancelled orders among the stops"
     if FIT.search(words) and len(set(extra.cells[1:])) > 1:
         return "needs for certain vehicles"
+    if _mixes_units(words, values) and not options.demand:
+        return "demands in several units"
     is_load = LOAD.search(words) and not (NO_LOAD.search(words) or HARMLESS.search(words))
     if is_load and numeric and extra.is_column and not options.demand:
         return None if NUMBERING.search(extra.heading) else "second loads"
@@ -174,11 +186,16 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
 
 
 def _marks_cancelled(words: str, cells: Sequence[str]) -> bool:
-    if CANCELLED.fullmatch(words):
+    if UNWANTED.fullmatch(words):
         return any(cell == "1" or YES.fullmatch(cell) for cell in cells)
-    if words in ("active", "is_active"):
-        return any(cell.lower() in ("no", "false", "0") for cell in cells[1:])
-    return "status" in words and any(map(CANCELLED.fullmatch, cells))
+    if WANTED.fullmatch(words):
+        return any(cell.lower() in ("n", "no", "false", "0") for cell in cells[1:])
+    return not HARMLESS.search(words) and any(map(CANCELLED.fullmatch, set(cells)))
+
+
+def _mixes_units(words: str, values: list[str]) -> bool:
+    units = {found[1].lower() for found in map(LOAD_UNIT.fullmatch, values) if found}
+    return len(units) > 1 and words in ("unit", "units", "uom", "unit_of_measure")
 
 
 def _holds_times(words: str, role: str, values: list[str]) -> bool:

@@ -14,13 +14,14 @@ from cama.readers.table import Table
 WORD = r"(?<![^\W\d_])({})(?![^\W\d_])"
 DEPOT = "d[eé]p[oô]t"
 STORE = "warehouse|hub|dc|distribution.cent(er|re)|base|lager|almac[eé]n|entrep[oô]t|magazzino"
-PREMISES = "hq|head.?(office|quarters)|plant|factory|yard"
+PREMISES = "hq|head.?(office|quarters)|plant|factory|yard|start|origin"
+ENDS = "end|finish"  # Without demand, a second depot.
 OUR = "((main|central|our|the) )?"
 EXACTLY_DEPOT = re.compile(f"^{DEPOT}$", re.IGNORECASE)
 PLAINLY_DEPOT = re.compile(rf"^{OUR}{DEPOT}([\W_]*\d*| \(.*\))$", re.IGNORECASE)
 PLAINLY_STORE = re.compile(f"^{OUR}({STORE}|{PREMISES})$", re.IGNORECASE)
 HOLDS_DEPOT = re.compile("(?<!home )(?<!office )" + WORD.format(DEPOT), re.IGNORECASE)  # Shops.
-HOLDS_STORE = re.compile(WORD.format(STORE) + f"|^({PREMISES})$", re.IGNORECASE)
+HOLDS_STORE = re.compile(WORD.format(STORE) + f"|^({PREMISES}|{ENDS})$", re.IGNORECASE)
 YES, NO = ("1", "true", "yes", "y", "x", "depot"), ("", "0", "false", "no", "n")
 Columns = list[Sequence[str]]
 

@@ -74,6 +74,7 @@ def _rows_sheet(rows: list[list[Any]], key: str, outer: dict[str, Any], keyword:
     if key in ROUTER_UNITS:  # Even a whole row of nulls is a stop.
         rows = [[math.inf if leg is None else leg for leg in row] for row in rows]
     sheet = Sheet(numbered_rows(rows), has_nulls=len(set(map(len, rows))) == 1)
+    sheet.waypoints = starts
     sheet.beside = {other: as_text(value) for other, value in outer.items() if not from_router}
     sheet.unit = ROUTER_UNITS[key] if from_router else unit_of(key)
     if key == "distances" and "metadata.query.units" in outer:  # From openrouteservice.
@@ -85,14 +86,15 @@ def _rows_sheet(rows: list[list[Any]], key: str, outer: dict[str, Any], keyword:
 
 
 def _locations(waypoints: Any) -> list[Any]:
-    return [own.get("location") for own in waypoints] if _kinds(waypoints) == {dict} else []
+    places = [own.get("location") for own in waypoints] if _kinds(waypoints) == {dict} else []
+    return places if _kinds(places) == {list} and set(map(len, places)) == {2} else []
 
 
 def _objects_sheet(items: list[dict[str, Any]], outer: dict[str, Any]) -> Sheet:
     items = _flat(items)
-    own = [key for key in outer if key.startswith("depot.")]
+    own = [key for key in outer if key.startswith(("depot.", "warehouse."))]
     if own:  # A depot that stands apart from the list of customers.
-        depot = {key.removeprefix("depot."): outer.pop(key) for key in own}
+        depot = {key.partition(".")[2]: outer.pop(key) for key in own}
         names = {key: "depot" for key in ("id", "name") if key in items[0]}
         items = [names | depot | {"is depot": "yes"}, *items]
     keys = list(dict.fromkeys(chain.from_iterable(items)))

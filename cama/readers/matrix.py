@@ -13,6 +13,7 @@ from cama.readers.cells import Clues, is_number, read_numbers, to_number
 from cama.readers.draft import NUMBERED, Draft
 from cama.readers.layout import find_layout
 from cama.readers.options import DIAGONAL, FIRST_LINE, LABELS, Options
+from cama.readers.order import require_same_order
 from cama.readers.pairs import Legs, find_list, read_list
 from cama.readers.sheet import Sheet, frame_values, numbered_rows
 
@@ -42,6 +43,8 @@ def sheet_legs(sheet: Sheet, draft: Draft, options: Options) -> Legs:
         cause = "the first row and column may be labels, and then the matrix lacks the depot"
         mend = f"label both axes with every stop, or use {option(keep=FIRST_LINE)} if they are legs"
         raise CamaError(f"{cause} or a stop; {mend}")
+    if not named and not draft.index and LABELS not in options.left_out:
+        require_same_order(matrix, sheet.waypoints, draft)
     if sheet.has_nulls:
         matrix[np.isnan(matrix)] = np.inf
     return Legs(within(matrix, what, high=np.inf), sheet.unit or layout.unit, notes)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cama.problem.errors import CamaError, listed, option
-from cama.problem.labels import Labels, positions
+from cama.problem.labels import Labels, loosely, positions
 from cama.problem.validation import completed, leg_name, within
 from cama.readers.cells import TEXT, Clues, is_number, read_numbers
 from cama.readers.headings import in_words, unit_of
@@ -79,12 +79,17 @@ def _columns(table: Table, chosen: dict[str, str]) -> list[int]:
 
 
 def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options) -> Legs:
+    stops = {name: name for own in keys for name in own}
+    spellings = {loosely(name): name for name in stops}
     labels: dict[str, int] = {}
     ends, lines, cells = array("i"), array("i"), []
     for line, row in sheet.rows:
         origin, destination, cell = (row[k] if k < len(row) else "" for k in header.columns)
         if line > header.line and origin != destination:
-            ends.extend(labels.setdefault(end, len(labels)) for end in (origin, destination))
+            for end in (origin, destination):
+                if end not in stops:  # A leg of DEPOT is one of Depot, and not a missing road.
+                    stops[end] = spellings.get(loosely(end), end)
+                ends.append(labels.setdefault(stops[end], len(labels)))
             lines.append(line)
             cells.append(cell or "inf" * sheet.has_nulls)
 

@@ -14,6 +14,7 @@ PAIR = re.compile(rf"(?:POINT ?)?[(\[]? ?{NUMBER}[,; ]+{NUMBER} ?[)\]]?", re.IGN
 POSITION = re.compile(r"coord|position|location|geo|gps|wkt|lat\w*l(on|ng)|l(on|ng)\w*lat|^x_?y$")
 # How far a region's degrees spread, as a share of their size. The United States need 0.4.
 WIDE_REGION, SMALL_REGION = 0.4, 0.05
+EUROPE = (35, 65)  # Its latitudes, which are also the longitudes of East Africa and Arabia.
 
 
 def find_pair_column(
@@ -52,7 +53,9 @@ def _roles_of_pair(heading: str, cell: str, points: np.ndarray) -> tuple[str, st
     if first > 90 or cell[0].isalpha():  # WKT's POINT starts with the longitude.
         return EARTH[::-1]
     # Maps put the latitude first, but programs that write brackets do it either way.
-    return None if cell[0] == "[" and second <= 90 else EARTH
+    bracketed = cell[0] == "[" and second <= 90
+    in_europe_if_swapped = first < EUROPE[0] < np.median(points[:, 1]) < EUROPE[1]
+    return None if bracketed or (in_europe_if_swapped and "gps" not in words) else EARTH
 
 
 def split_pairs(table: Table, column: int, part: int) -> list[str]:

@@ -29,6 +29,7 @@ class Sheet:
     # What only JSON has.
     beside: dict[str, str] = field(default_factory=dict)  # The keys around the list.
     unit: str = ""
+    waypoints: list[Any] = field(default_factory=list)  # A router's [longitude, latitude] of rows.
     has_nulls: bool = False  # Whether an empty cell was written as null.
 
     def __post_init__(self) -> None:

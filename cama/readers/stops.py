@@ -18,7 +18,7 @@ from cama.readers.cells import (
     to_number,
 )
 from cama.readers.constraints import require_no_constraints
-from cama.readers.depots import HOLDS_DEPOT, find_depot
+from cama.readers.depots import HOLDS_DEPOT, HOLDS_STORE, find_depot
 from cama.readers.draft import NUMBERED, Draft
 from cama.readers.headings import AMOUNTS, EARTH, NUMERIC_ROLES, PLANE, role_of, unit_of
 from cama.readers.ids import read_ids
@@ -109,13 +109,17 @@ def _are_units(row: list[str], columns: dict[str, int]) -> bool:
 
 
 def _ends_with_total(table: Table, columns: dict[str, int]) -> bool:
-    """A last row called Total is no stop if it is nowhere or adds up: a firm has that name too."""
+    """A last row called Total is no stop if it is nowhere or adds up: a firm has that name too.
+
+    One without any name must be both.
+    """
     last = table.row(-1)
     plainly = any(map(TOTAL.fullmatch, last))
-    if not plainly and not any(map(LIKE_TOTAL.search, last)):
-        return False
     axes = [role for role in columns if role not in AMOUNTS]
     nowhere = bool(axes) and not all(last[columns[axis]] for axis in axes)
+    nameless = not any(cell for k, cell in enumerate(last) if k not in columns.values())
+    if not (plainly or any(map(LIKE_TOTAL.search, last)) or (nameless and nowhere)):
+        return False
     if plainly and nowhere:
         return True
     roles = ["demand"] if plainly or nowhere else ["demand", *PLANE]  # More for a Total Wine.
@@ -133,7 +137,7 @@ def _ends_at_start(table: Table, columns: dict[str, int]) -> bool:
         return False
     axes = [k for role, k in columns.items() if role not in AMOUNTS]
     same_place = all(first[k] == last[k] for k in axes) if axes else first == last
-    named = all(any(map(HOLDS_DEPOT.match, row)) for row in ends)
+    named = all(any(HOLDS_DEPOT.match(c) or HOLDS_STORE.match(c) for c in row) for row in ends)
     repeated = first == last and "demand" in columns and len(table.places) > 2
     return repeated or (same_place and named)
 

@@ -137,6 +137,7 @@ def test_a_depot_at_the_number_of_customers_is_no_line_of_counts(read):
         ("Unloading (min)", "10", True),
         ("stopDuration", "600", True),
         ("DeliverBy", "540", False),
+        ("Min per stop", "10", True),
         ("on_site_min", "10", True),
         ("avg_service_time", "10 min", False),
         ("slot", "morning", False),

@@ -257,3 +257,9 @@ def test_a_stop_that_the_router_cannot_place_keeps_its_row(read, write):
     reply = json.dumps({"durations": [[0, 5, None], [5, 0, None], [None] * 3]})
     instance = read(STOPS, capacity=5, matrix=write(reply, "roads.json"))
     assert instance.matrix[2].tolist() == [math.inf, math.inf, 0]
+
+
+def test_a_list_may_spell_a_stop_in_two_ways(read, write):
+    legs = write("from,to,km\nDepot,a,1\nDEPOT,b,2\na,b,3", "roads.csv")
+    instance = read("id,demand\nDepot,0\na,1\nb,1", capacity=5, matrix=legs)
+    assert instance.matrix[0].tolist() == [0, 1, 2]

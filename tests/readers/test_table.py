@@ -209,3 +209,8 @@ def test_numbers_between_the_commas_of_an_address(read, delimiter):
     text = "name;address;demand\nDepot;Main St, 12, 10115, Berlin;0\nA;Elm St, 3, 10117, Berlin;4"
     instance = read(text.replace(";", delimiter), capacity=9, matrix=[[0, 5], [5, 0]])
     assert instance.demands.tolist() == [0, 4]
+
+
+def test_quoted_thousands_among_hundreds(read):
+    instance = read('x,y,demand\n0,0,0\n1,1,"1,200"\n2,2,900', capacity=1000)
+    assert instance.demands[1] == 1200

@@ -1,0 +1,44 @@
+"""The stops' positions can show that a matrix without labels is in another order."""
+
+from typing import Any
+
+import numpy as np
+
+from cama.problem.distances import FORMULAS
+from cama.problem.errors import CamaError, option, quoted
+from cama.problem.validation import as_array
+from cama.readers.draft import Draft
+from cama.readers.options import LABELS
+
+SNAP_KM = 0.2  # A router moves each stop to a road, and may move a neighbour nearer to it.
+FEWEST_STOPS, SAMPLE = 5, 40  # With fewer, any order may fit by chance.
+GOOD_FIT, POOR_FIT = 0.9, 0.7  # Correlations of the roads with the straight lines.
+
+
+def require_same_order(matrix: np.ndarray, waypoints: list[Any], draft: Draft) -> None:
+    """`waypoints` are a router's longitude and latitude for each row."""
+    if (points := draft.coordinates) is None:
+        return
+    on_earth = draft.metric == "GREAT_CIRCLE"
+    mend = f"give both one order, or use {option(ignore=LABELS)} if they have it"
+    if on_earth and len(waypoints) == len(points):
+        places = as_array(waypoints, "the sources' locations")[:, ::-1]
+        for row, point in enumerate(points):
+            apart = FORMULAS["GREAT_CIRCLE"](point, places)
+            if apart[row] > 2 * apart.min() + SNAP_KM:
+                cause = f"{quoted(draft.ids[row])} is the router's source {apart.argmin()}"
+                raise CamaError(f"{cause}, but stop {row} of the table; {mend}")
+    if draft.depot and len(points) >= FEWEST_STOPS:
+        moved = np.insert(np.delete(points, draft.depot, axis=0), 0, points[draft.depot], axis=0)
+        if _fit(matrix, moved, on_earth) > GOOD_FIT and _fit(matrix, points, on_earth) < POOR_FIT:
+            cause = "by the positions, the matrix starts with the depot, and the stops do not"
+            raise CamaError(f"{cause}; {mend}")
+
+
+def _fit(matrix: np.ndarray, points: np.ndarray, on_earth: bool) -> float:
+    roads, some = matrix[:SAMPLE, :SAMPLE], points[:SAMPLE]
+    lines = FORMULAS["GREAT_CIRCLE" if on_earth else "EUC_2D"](some[:, None], some)
+    real = np.isfinite(roads) & (roads > 0)
+    if len(set(roads[real])) < 2 or len(set(lines[real])) < 2:
+        return 0
+    return float(np.corrcoef(roads[real], lines[real])[0, 1])

@@ -1,0 +1,87 @@
+"""Stops in a town, whose positions show what a file leaves open."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from cama.problem.errors import CamaError
+from cama.readers.loading import load
+from tests.readers.advice import settled
+
+TOWN = pd.DataFrame(
+    {
+        "name": ["Depot", "Alder", "Birch", "Cedar", "Dune", "Elm"],
+        "lat": [51.5072, 51.5231, 51.4893, 51.5410, 51.4702, 51.5155],
+        "lon": [-0.1276, -0.0812, -0.1701, -0.1433, -0.0921, -0.2010],
+        "demand": [0, 4, 7, 3, 9, 5],
+    }
+)
+TEXT = TOWN.to_csv(index=False)
+PLAIN = load(TOWN, capacity=20)
+METRES = (1300 * PLAIN.distance_matrix()).round().tolist()
+
+
+def test_a_routers_sources_must_be_the_stops_in_order(attempt, write):
+    def reading(stops):
+        places = [{"location": place} for place in stops[["lon", "lat"]].round(3).values.tolist()]
+        reply = dict(code="Ok", distances=METRES, sources=places, destinations=places)
+        return attempt(TEXT, capacity=20, matrix=write(json.dumps(reply), "roads.json"))
+
+    assert reading(TOWN)().matrix.tolist() == METRES
+    swapped = reading(TOWN.iloc[[0, 2, 1, 3, 4, 5]])
+    settled(swapped, "'Alder' is the router's source 2", ignore="labels")
+
+
+def test_a_bare_matrix_may_start_with_a_depot_that_is_last(attempt, write):
+    order = [1, 2, 3, 4, 5, 0]
+    stops = TOWN.iloc[order].to_csv(index=False)
+    reading = attempt(stops, capacity=20, matrix=write(str(METRES), "roads.json"))
+    settled(reading, "the matrix starts with the depot", ignore="labels")
+    write(str([[METRES[a][b] for b in order] for a in order]), "roads.json")
+    assert reading().matrix.tolist() == METRES
+
+
+def test_a_router_without_the_map_gives_only_zeros(attempt):
+    reading = attempt(TEXT, capacity=20, matrix=[[0] * 6] * 6)
+    settled(reading, "every leg is 0", keep="zero-legs")
+
+
+def test_every_look_up_failed(attempt):
+    reading = attempt(TOWN.assign(lat=0, lon=0).to_csv(index=False), capacity=20)
+    settled(reading, "failed look-up", keep="far-stops")
+
+
+def test_a_speed_does_not_take_metres_for_kilometres(attempt):
+    reading = attempt(TEXT, capacity=20, matrix=METRES, speed=30)
+    assert settled(reading, "hardly km", leg_unit="m").pace == 0.002
+
+
+def test_a_pair_that_lies_in_europe_only_if_the_longitude_is_first(attempt):
+    def reading(first, second):
+        place = TOWN[first].astype(str) + "," + TOWN[second].astype(str)
+        stops = TOWN[["name", "demand"]].assign(position=place)
+        return attempt(stops.to_csv(index=False), capacity=20)
+
+    assert reading("lat", "lon")().fingerprint == PLAIN.fingerprint
+    roles = dict(longitude="position", latitude="position")
+    instance = settled(reading("lon", "lat"), "may be the latitude", columns=roles)
+    assert instance.fingerprint == PLAIN.fingerprint
+
+
+def test_routes_end_where_they_start(read):
+    text = TEXT.replace("Depot", "Start")
+    assert read(text + "End,51.5072,-0.1276,0", capacity=20).fingerprint == PLAIN.fingerprint
+    with pytest.raises(CamaError, match="any of 'Start', 'End'"):
+        read(text + "End,51.55,-0.13,0", capacity=20)
+
+
+def test_a_total_needs_no_name_if_it_adds_up(read, refusal):
+    assert read(TEXT + ",,,28", capacity=20).fingerprint == PLAIN.fingerprint
+    assert "the latitude is empty" in refusal(TEXT + ",,,8", capacity=20)
+
+
+def test_a_warehouse_beside_the_customers(read):
+    depot, *customers = TOWN.to_dict("records")
+    text = json.dumps({"warehouse": depot, "customers": customers})
+    assert read(text, capacity=20).fingerprint == PLAIN.fingerprint
