@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cama.problem import labels, validation
+from cama.problem import doubts, labels, validation
 from cama.problem.errors import CamaError, option, quoted
 from cama.problem.labels import Labels, misplaced, only_count, positions
 from cama.problem.validation import NO_ROAD, leg_name, within
@@ -147,6 +147,7 @@ def _may_be_labels(matrix: np.ndarray, keys: list[Labels]) -> bool:
     counting = (np.diff(first) == 1).all() and (first[0] <= 2 or len(first) > 4)
     like_ids = counting or {f"{number:.0f}" for number in first} <= set().union(*keys)
     # No side of a triangle is twice the other two. The longest leg may stand for no road.
-    a, b = first[:32], first[:32, None]
+    a = np.where(first < doubts.least_mark(matrix[:33, :33]), first, np.nan)[:32]
+    b = a[:, None]
     absurd = (legs > 0) & (legs < legs.max()) & ((abs(a - b) > 2 * legs) | (legs > 2 * (a + b)))
     return bool((like_ids and not in_line) or absurd.mean() > 1 / 3)
