@@ -39,7 +39,7 @@ TIME = re.compile(r"(^|_)(times?\d?|hours?)(_|$)(?!visited|zone)|zeit$")
 HARMLESS = re.compile(
     r"created|updated|modified|geocoded|stamp|order(ed|_?date|_?time$|_min$)|contract"
     r"|(^|_)(last|lead|travel|driv\w+)_|distance|(ship|bill|sold|assigned)_to|(^|_)(id|no)$"
-    r"|price|discount|cost|tax|fee|sales|revenue|balance|phone|house|haus|^apt|apartment"
+    r"|price|discount|cost|tax|fee|sales|revenue|payment|balance|phone|house|haus|^apt|apartment"
 )
 LOAD = re.compile(
     r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?"

@@ -43,8 +43,8 @@ def sheet_legs(sheet: Sheet, draft: Draft, options: Options) -> Legs:
         cause = "the first row and column may be labels, and then the matrix lacks the depot"
         mend = f"label both axes with every stop, or use {option(keep=FIRST_LINE)} if they are legs"
         raise CamaError(f"{cause} or a stop; {mend}")
-    if not named and not draft.index and LABELS not in options.left_out:
-        require_same_order(matrix, sheet.waypoints, draft)
+    if not named:
+        require_same_order(matrix, sheet.waypoints, draft, options)
     if sheet.has_nulls:
         matrix[np.isnan(matrix)] = np.inf
     return Legs(within(matrix, what, high=np.inf), sheet.unit or layout.unit, notes)
@@ -58,7 +58,10 @@ def array_legs(source: Any, draft: Draft, options: Options) -> Legs:
     matrix, axes = validation.as_array(source, "the matrix"), labels.labels_of(source)
     origins, destinations, notes = _orders(axes, matrix.shape, draft, options)
     matrix, corner = matrix[np.ix_(origins, destinations)], validation.corner_of(source)
-    return Legs(_completed(matrix, origins, corner, draft.ids, options, notes), "", notes)
+    matrix = _completed(matrix, origins, corner, draft.ids, options, notes)
+    if not any(axes):
+        require_same_order(matrix, [], draft, options)
+    return Legs(matrix, "", notes)
 
 
 def _orders(

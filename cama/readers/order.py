@@ -8,16 +8,19 @@ from cama.problem.distances import FORMULAS
 from cama.problem.errors import CamaError, option, quoted
 from cama.problem.validation import as_array
 from cama.readers.draft import Draft
-from cama.readers.options import LABELS
+from cama.readers.options import LABELS, Options
 
 SNAP_KM = 0.2  # A router moves each stop to a road, and may move a neighbour nearer to it.
 FEWEST_STOPS, SAMPLE = 5, 40  # With fewer, any order may fit by chance.
 GOOD_FIT, POOR_FIT = 0.9, 0.7  # Correlations of the roads with the straight lines.
 
 
-def require_same_order(matrix: np.ndarray, waypoints: list[Any], draft: Draft) -> None:
+def require_same_order(
+    matrix: np.ndarray, waypoints: list[Any], draft: Draft, options: Options
+) -> None:
     """`waypoints` are a router's longitude and latitude for each row."""
-    if (points := draft.coordinates) is None:
+    points = draft.coordinates
+    if points is None or draft.index or LABELS in options.left_out:
         return
     on_earth = draft.metric == "GREAT_CIRCLE"
     mend = f"give both one order, or use {option(ignore=LABELS)} if they have it"

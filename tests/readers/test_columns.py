@@ -149,6 +149,7 @@ def test_other_problems_are_refused_by_name_until_ignored(read, refusal, heading
         ("UOM", ("", "pallets", "Pallet", "pallet"), False),
         ("Apt", ("", "7-12", "8-14", "9-11"), False),
         ("Contract start", ("", 2019, 2020, 2018), False),
+        ("Payment status", ("", "paid", "on hold", "paid"), False),
         ("amount_due", (0, 1, 2, 3), False),
         ("vehicle_capacity", (10, 10, 10, 10), False),
         ("depot_id", (1, 1, 1, 1), False),

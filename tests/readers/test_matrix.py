@@ -263,3 +263,14 @@ def test_a_list_may_spell_a_stop_in_two_ways(read, write):
     legs = write("from,to,km\nDepot,a,1\nDEPOT,b,2\na,b,3", "roads.csv")
     instance = read("id,demand\nDepot,0\na,1\nb,1", capacity=5, matrix=legs)
     assert instance.matrix[0].tolist() == [0, 1, 2]
+
+
+def test_a_mark_in_the_depots_row_is_no_sign_of_labels(read, write):
+    legs = write("0,10,9999,20\n10,0,12,25\n9999,12,0,14\n20,25,14,0", "roads.csv")
+    assert read("demand\n0\n1\n1\n1", capacity=5, matrix=legs).matrix[0, 1] == 10
+
+
+def test_a_router_may_name_its_unit(read, write):
+    reply = dict(distances=[[0, 1, 2], [1, 0, 3], [2, 3, 0]], metadata={"query": {"units": "mi"}})
+    roads = write(json.dumps(reply | {"sources": []}), "roads.json")
+    assert read(STOPS, capacity=5, matrix=roads).leg_unit == "miles"

@@ -2,6 +2,7 @@
 
 import json
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -38,6 +39,7 @@ def test_a_bare_matrix_may_start_with_a_depot_that_is_last(attempt, write):
     stops = TOWN.iloc[order].to_csv(index=False)
     reading = attempt(stops, capacity=20, matrix=write(str(METRES), "roads.json"))
     settled(reading, "the matrix starts with the depot", ignore="labels")
+    settled(attempt(stops, capacity=20, matrix=METRES), "starts with the depot", ignore="labels")
     write(str([[METRES[a][b] for b in order] for a in order]), "roads.json")
     assert reading().matrix.tolist() == METRES
 
@@ -85,3 +87,12 @@ def test_a_warehouse_beside_the_customers(read):
     depot, *customers = TOWN.to_dict("records")
     text = json.dumps({"warehouse": depot, "customers": customers})
     assert read(text, capacity=20).fingerprint == PLAIN.fingerprint
+
+
+@pytest.mark.parametrize(("cell", "customers"), [("A4", 4), ("D4", 5)])
+def test_a_struck_name_cancels_a_row_and_another_struck_cell_does_not(tmp_path, cell, customers):
+    TOWN.to_excel(path := tmp_path / "stops.xlsx", index=False)
+    book = openpyxl.load_workbook(path)
+    book.active[cell].font = openpyxl.styles.Font(strike=True)
+    book.save(path)
+    assert load(path, capacity=20, ignore="hidden-rows").customers == customers
