@@ -1,6 +1,7 @@
 """The one exception that users are meant to see, and the wording of messages."""
 
 import shlex
+import traceback
 from collections.abc import Sequence
 from contextvars import ContextVar
 
@@ -10,6 +11,11 @@ ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 
 class CamaError(ValueError):
     """Bad input, or a request that cannot be met. The message is one line and names the cause."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback. A user's own failure keeps its lines."""
+        cause = traceback.format_exception(self.__cause__) if self.__cause__ else []
+        return [*cause, f"CamaError: {self}"]
 
 
 def quoted(text: object) -> str:

@@ -100,3 +100,19 @@ def test_solve_your_own_looks_in_the_working_directory_first(run_cells, tmp_path
     assert bakery == ROOT / "data/examples/bakery.csv"
     (tmp_path / "README.md").write_text("".join(bakery.read_text().splitlines(True)[:4]))
     assert run_cells(loading, stops="README.md")["instance"].customers == 2
+
+
+def test_solve_your_own_uses_each_parameter_or_refuses_it(run_cells):
+    cells = execution.read(ROOT / "notebooks" / "solve_your_own.ipynb").cells
+    loading = [cell.source for cell in cells if cell.cell_type == "code"][:2]
+    instance = run_cells(loading, vehicles=9, max_route_length=99)["instance"]
+    assert (instance.vehicles, instance.max_route_length) == (9, 99)
+    with pytest.raises(CamaError, match="unknown parameter 'capacty'"):
+        run_cells(loading, In=[loading[0], "# Parameters\ncapacty = 30\nvehicles = 3\n"])
+
+
+def test_a_notebook_shows_an_error_as_its_one_line_after_any_cause():
+    error = CamaError("why")
+    assert error._render_traceback_() == ["CamaError: why"]
+    error.__cause__ = KeyError("in the user's meme")
+    assert "in the user's meme" in error._render_traceback_()[0]
