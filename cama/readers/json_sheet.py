@@ -8,7 +8,7 @@ from typing import Any
 
 from cama.problem.errors import CamaError, listed, option, quoted
 from cama.readers.cells import as_text
-from cama.readers.headings import unit_of
+from cama.readers.headings import NUMERIC_ROLES, role_of, unit_of
 from cama.readers.sheet import Sheet, frame_values, numbered_rows
 
 JSON_START = re.compile(r'\s*[\[{]\s*["\[{]')
@@ -94,18 +94,26 @@ def _objects_sheet(items: list[dict[str, Any]], outer: dict[str, Any]) -> Sheet:
     items = _flat(items)
     own = [key for key in outer if key.startswith(("depot.", "warehouse."))]
     if own:  # A depot that stands apart from the list of customers.
-        depot = {key.partition(".")[2]: outer.pop(key) for key in own}
+        depot = {_as_in(items[0], key.partition(".")[2]): outer.pop(key) for key in own}
         names = {key: "depot" for key in ("id", "name") if key in items[0]}
         items = [names | depot | {"is depot": "yes"}, *items]
     keys = list(dict.fromkeys(chain.from_iterable(items)))
     headings = [key.removeprefix("properties.") for key in keys]  # As GeoJSON has them.
-    rows = ([_alone(item.get(key)) for key in keys] for item in items)
+    rows = ([_cell(key, item.get(key)) for key in keys] for item in items)
     beside = {key: as_text(value) for key, value in outer.items()}
     return Sheet(numbered_rows(chain([headings], rows)), beside=beside, has_nulls=True)
 
 
-def _alone(value: Any) -> Any:
-    """Tools that allow several loads write a single one as [4]."""
-    if isinstance(value, list) and len(value) < 2:
+def _as_in(item: dict[str, Any], key: str) -> str:
+    """The depot may have lat where a customer has location.lat."""
+    role = role_of(key)
+    alike = [own for own in item if role[0] in NUMERIC_ROLES and role_of(own) == role]
+    return alike[0] if len(alike) == 1 else key
+
+
+def _cell(key: str, value: Any) -> Any:
+    if not isinstance(value, list):
+        return value
+    if len(value) < 2:  # Tools that allow several loads write a single one as [4].
         return value[0] if value else None
-    return value
+    return value[:2] if key == "geometry.coordinates" else value  # GeoJSON may add a height.

@@ -117,11 +117,16 @@ def test_a_depot_may_stand_beside_the_list(read):
     assert (instance.ids, instance.distances(0, 1)) == (("depot", "7"), 5)
 
 
-def test_geojson_puts_the_longitude_first(read):
+def test_the_depot_may_spell_its_position_unlike_the_customers(read):
+    customers = [{"id": 7, "location": {"latitude": 52.4, "longitude": 13.1}, "demand": 2}]
+    text = json.dumps({"depot": {"lat": 52.5, "lng": 13.4}, "stops": customers})
+    assert read(text, capacity=9).coordinates.tolist() == [[52.5, 13.4], [52.4, 13.1]]
+
+
+@pytest.mark.parametrize("height", [[], [35.5]])
+def test_geojson_puts_the_longitude_first(read, height):
     features = [
-        dict(
-            type="Feature", geometry=dict(type="Point", coordinates=[14.1, 61 + k]), properties=own
-        )
+        dict(geometry=dict(type="Point", coordinates=[14.1, 61 + k, *height]), properties=own)
         for k, own in enumerate([dict(name="a", demand=0), dict(name="b", demand=1)])
     ]
     instance = read(json.dumps(dict(type="FeatureCollection", features=features)), capacity=1)
