@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Set
+from collections.abc import Callable, Container, Set
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cama.problem.errors import CamaError, option, quoted
+from cama.readers.headings import LOAD_UNIT, unit_of
 
 TEXT = np.dtypes.StringDType()  # Short cells take 16 bytes each, so a large matrix fits.
 OTHER_MARK = {".": ",", ",": "."}
@@ -19,6 +20,7 @@ GROUPED = {
 }
 SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u2009\u202f'\u2019](?=\d{3}(?!\d))")
 LOOKALIKES = str.maketrans({"\u2212": "-", "\uff0d": "-", "\uff0e": ".", "∞": "inf"})
+MEASURE = re.compile(r"^(\d(?:[\d.,'\s]*\d)?)\s?([a-z]+[3³]?)\.?$", re.IGNORECASE)  # As 4 kg is.
 SAMPLE = 500  # Cells that are enough to show how a column writes its numbers.
 
 
@@ -60,6 +62,21 @@ def to_number(cell: str, decimal: str | None = None) -> float:
 
 def is_number(cell: str) -> bool:
     return not math.isnan(to_number(cell))
+
+
+def without_unit(cells: np.ndarray, known: Container[str]) -> tuple[np.ndarray, str]:
+    """The bare numbers and their unit, if all but the zeros end in the same known one."""
+    units = (_unit_in(cell) for cell in cells.flat if re.search("[1-9]", cell))
+    unit = next(units, "")
+    if unit not in known or any(other != unit for other in units):
+        return cells, ""
+    bare = [MEASURE.sub(r"\1", cell) for cell in cells.flat]
+    return np.array(bare, TEXT).reshape(cells.shape), unit
+
+
+def _unit_in(cell: str) -> str:
+    word = found[2] if (found := MEASURE.match(cell)) else ""
+    return load[1].lower() if (load := LOAD_UNIT.fullmatch(word)) else unit_of(word)
 
 
 def _having(cells: np.ndarray, mark: str) -> np.ndarray:
@@ -128,7 +145,8 @@ def parse_cells(cells: np.ndarray, what: Callable[..., str], decimal: str | None
         numbers = np.fromiter((to_number(cell, decimal) for cell in cells.flat), float)
         numbers = numbers.reshape(cells.shape)
     for index in map(tuple, np.argwhere(np.isnan(numbers) & ~empty)[:1]):
-        raise CamaError(f"{what(*index)} must be a number, not {quoted(cells[index])}")
+        mend = "; write all as plain numbers in one unit" if MEASURE.match(cells[index]) else ""
+        raise CamaError(f"{what(*index)} must be a number, not {quoted(cells[index])}{mend}")
     return numbers
 
 

@@ -5,10 +5,21 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from cama.problem.errors import CamaError, listed, option, quoted
 from cama.problem.labels import loosely
-from cama.readers.cells import is_number
-from cama.readers.headings import CLOCK, DATE, NUMBERING, TIME_UNIT, in_words, role_of
+from cama.readers.cells import MEASURE, TEXT, is_number, without_unit
+from cama.readers.headings import (
+    CLOCK,
+    DATE,
+    LOAD_UNIT,
+    NUMBERING,
+    SECONDS,
+    TIME_UNIT,
+    in_words,
+    role_of,
+)
 from cama.readers.options import Options
 from cama.readers.roles import Roles
 from cama.readers.table import Table
@@ -80,7 +91,6 @@ PICKUP = re.compile(r"pick.?up|backhaul", re.IGNORECASE)
 COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|load|inbound|abholung", re.IGNORECASE)
 DELIVERY = re.compile(r"delivery?|drop.?(off)?|unload|outbound|lieferung", re.IGNORECASE)
 CANCELLED = re.compile("cancell?ed|storniert|void(ed)?|on.hold", re.IGNORECASE)
-LOAD_UNIT = re.compile("(kg|t|ton|tonne|lb|l|pallet|case|crate|box|each|pc)(e?s)?", re.IGNORECASE)
 
 
 class Extra(NamedTuple):
@@ -150,6 +160,7 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     """What the heading and the values show, in the plural."""
     words, role = in_words(extra.heading), role_of(extra.heading)[0]
     numeric = any(map(is_number, values))
+    measured = numeric or any(map(MEASURE.match, values))
     if limit := _limit_in(extra.heading):
         if len(values) == 1 and (numeric or limit == "depot"):
             return None
@@ -180,7 +191,7 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     if _mixes_units(words, values) and not options.demand:
         return "demands in several units"
     is_load = LOAD.search(words) and not (NO_LOAD.search(words) or HARMLESS.search(words))
-    if is_load and numeric and extra.is_column and not options.demand:
+    if is_load and measured and extra.is_column and not options.demand:
         return None if NUMBERING.search(extra.heading) else "second loads"
     return None
 
@@ -220,7 +231,8 @@ def _require_no_service(extra: Extra, values: list[str]) -> None:
         return
     if all(map(SPAN.fullmatch, values)) or (DURATION.search(words) and any(map(_timed, values))):
         mend = f"{option(ignore=extra.typed)} to leave it out"
-        if extra.is_column and all(map(is_number, values)):
+        bare, _ = without_unit(np.array(values, TEXT), SECONDS)
+        if extra.is_column and all(map(is_number, bare)):
             mend = f"{option(columns={'service': extra.typed})} to count it, or {mend}"
         else:
             mend += ", or write it as plain numbers under the heading `service time (min)`"

@@ -8,6 +8,9 @@ NUMERIC_ROLES = (*PLANE, *EARTH, *AMOUNTS)
 
 KILOMETRES = {"km": 1.0, "m": 0.001, "miles": 1.609344}
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
+LEG_UNITS = (*KILOMETRES, *SECONDS)
+LOAD_UNITS = ("kg", "t", "ton", "tonne", "lb", "l", "pallet", "case", "crate", "box", "each", "pc")
+LOAD_UNIT = re.compile(f"({'|'.join(LOAD_UNITS)})(e?s)?", re.IGNORECASE)
 SOME_TIME = "a unit of time"
 # An abbreviation that is also a word or a letter counts only at the end.
 UNITS = {

@@ -9,8 +9,9 @@ from cama.problem import doubts, labels, validation
 from cama.problem.errors import CamaError, option, quoted
 from cama.problem.labels import Labels, misplaced, only_count, positions
 from cama.problem.validation import NO_ROAD, leg_name, within
-from cama.readers.cells import Clues, is_number, read_numbers, to_number
+from cama.readers.cells import Clues, is_number, read_numbers, to_number, without_unit
 from cama.readers.draft import NUMBERED, Draft
+from cama.readers.headings import LEG_UNITS
 from cama.readers.layout import find_layout
 from cama.readers.options import DIAGONAL, FIRST_LINE, LABELS, Options
 from cama.readers.order import require_same_order
@@ -36,6 +37,7 @@ def sheet_legs(sheet: Sheet, draft: Draft, options: Options) -> Legs:
     for own in map(tuple, np.argwhere(np.equal.outer(origins, origins))):
         if not to_number(cells[own]) >= 0:  # No route takes it, so it may say x or -1.
             cells[own] = ""
+    cells, unit = without_unit(cells, LEG_UNITS)
     matrix = read_numbers(cells, what, Clues(options.decimal, sheet.delimiter))
     matrix = _completed(matrix, origins, layout.corner, draft.ids, options, notes)
     named = any(positions(draft.keys, axis) for axis in axes)
@@ -47,7 +49,7 @@ def sheet_legs(sheet: Sheet, draft: Draft, options: Options) -> Legs:
         require_same_order(matrix, sheet.waypoints, draft, options)
     if sheet.has_nulls:
         matrix[np.isnan(matrix)] = np.inf
-    return Legs(within(matrix, what, high=np.inf), sheet.unit or layout.unit, notes)
+    return Legs(within(matrix, what, high=np.inf), unit or sheet.unit or layout.unit, notes)
 
 
 def array_legs(source: Any, draft: Draft, options: Options) -> Legs:

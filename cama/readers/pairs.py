@@ -9,8 +9,8 @@ import numpy as np
 from cama.problem.errors import CamaError, listed, option
 from cama.problem.labels import Labels, loosely, positions
 from cama.problem.validation import completed, leg_name, within
-from cama.readers.cells import TEXT, Clues, is_number, read_numbers
-from cama.readers.headings import in_words, unit_of
+from cama.readers.cells import MEASURE, TEXT, Clues, is_number, read_numbers, without_unit
+from cama.readers.headings import LEG_UNITS, in_words, unit_of
 from cama.readers.options import LIST_ROLES, MISSING_LEGS, Options
 from cama.readers.sheet import Sheet
 from cama.readers.table import Table
@@ -52,7 +52,7 @@ def find_list(sheet: Sheet, keys: list[Labels], options: Options) -> Header | No
     if len(rows) <= 4 and any(is_number(cells[1] or "0") for _, cells in rows):
         return None
     line, cells = rows[0]
-    if is_number(cells[2]):
+    if is_number(cells[2]) or MEASURE.match(cells[2]):
         return Header(0, [0, 1, 2], [])
     backwards = _matching(cells[:1], "to") or _matching(cells[1:2], "from")
     return Header(line, [1, 0, 2] if backwards else [0, 1, 2], cells)
@@ -96,17 +96,18 @@ def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options
     def what(leg: int) -> str:
         return f"line {lines[leg]}: the distance"
 
-    lengths = read_numbers(np.array(cells, TEXT), what, Clues(options.decimal, sheet.delimiter))
+    bare, unit = without_unit(np.array(cells, TEXT), LEG_UNITS)
+    lengths = read_numbers(bare, what, Clues(options.decimal, sheet.delimiter))
     within(lengths, what, high=np.inf)
     if (order := positions(keys, list(labels))) is None:
         missing = min(([own for own in names if own not in labels] for names in keys), key=len)
         others = f", only of {listed(list(labels))}" if labels else ""
         raise CamaError(f"the list has no leg of {listed(missing)}{others}")
-    notes, unit = [], ""
+    notes = []
     if header.line:
         used = [header.headings[k] for k in header.columns]
         notes.append(f"The list's columns for from, to and distance are {listed(used)}.")
-        unit = unit_of(used[2])
+        unit = unit or unit_of(used[2])
     matrix = _square(np.reshape(ends, (-1, 2)), lengths, order, [*labels])
     if MISSING_LEGS not in options.keep:
         matrix = _both_ways(completed(matrix, notes), keys[0], options)

@@ -16,11 +16,21 @@ from cama.readers.cells import (
     proven_marks,
     read_numbers,
     to_number,
+    without_unit,
 )
 from cama.readers.constraints import require_no_constraints
 from cama.readers.depots import HOLDS_DEPOT, HOLDS_STORE, find_depot
 from cama.readers.draft import NUMBERED, Draft
-from cama.readers.headings import AMOUNTS, EARTH, NUMERIC_ROLES, PLANE, role_of, unit_of
+from cama.readers.headings import (
+    AMOUNTS,
+    EARTH,
+    LOAD_UNITS,
+    NUMERIC_ROLES,
+    PLANE,
+    SECONDS,
+    role_of,
+    unit_of,
+)
 from cama.readers.ids import read_ids
 from cama.readers.options import FIRST_LINE, Options
 from cama.readers.positions import require_plane, split_pairs
@@ -94,6 +104,12 @@ def _only_stops(table: Table, columns: dict[str, int]) -> tuple[Table, dict[str,
         units = {role: unit_of(first[k]) or units[role] for role, k in columns.items()}
         notes.append(f"The units on {table.places[0]} are not a stop.")
         table = table.only(slice(1, None))
+    for role, known in (("demand", LOAD_UNITS), ("service", SECONDS)):
+        if (k := columns.get(role)) is not None:
+            bare, unit = without_unit(np.array(table.columns[k], TEXT), known)
+            if unit:
+                table.columns[k], units[role] = bare.tolist(), unit
+                notes.append(f"The unit under {quoted(table.headings[k])} is {quoted(unit)}.")
     for what, is_last in (("total", _ends_with_total), ("return to the depot", _ends_at_start)):
         if len(table.places) > 1 and is_last(table, columns):
             notes.append(f"The {what} on {table.places[-1]} is not a stop.")
