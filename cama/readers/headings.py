@@ -1,6 +1,9 @@
 """What a heading says: the role of its column, and its unit."""
 
 import re
+from collections.abc import Iterable
+
+from cama.problem.errors import CamaError, listed
 
 PLANE, EARTH = ("x", "y"), ("latitude", "longitude")
 AMOUNTS = ("demand", "service")
@@ -22,6 +25,7 @@ UNITS = {
     "hours": r"(hrs?|hours?)_|h_$",
 }
 
+UNIT_KEY = "(metadata_query_)?(({0})_)*(units?|uom)(_({0}))*"  # The prefix is openrouteservice's.
 UNIT = r"(_(in_)?(k?m|meters|metres|deg|degrees|dd|wgs_?84|kg|t|lbs?|l|units|pallets))?"
 TIME_UNIT = r"(_(in_)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours))?"
 OWNER = r"((customer|cust|client|stop|node|location|site)_?)?"
@@ -72,3 +76,20 @@ def unit_of(text: str) -> str:
     if not units and re.search("_(times?|durations?)_", words):
         return SOME_TIME
     return units[0] if len(units) == 1 else ""
+
+
+def stated_unit(unit: str, others: Iterable[tuple[str, str]]) -> str:
+    """A heading's `unit`, or failing that the value of a key or a column such as time_unit."""
+    if unit in LEG_UNITS:
+        return unit
+    timed = unit == SOME_TIME
+    form = UNIT_KEY.format("service|travel|time|duration" if timed else "dist|distance")
+    named = {unit_of(value) for key, value in others if re.fullmatch(form, in_words(key))}
+    stated = sorted(named.intersection(SECONDS if timed else LEG_UNITS))
+    if len(stated) > 1:
+        raise CamaError(f"the units {listed(stated)} are mixed; write all in one unit")
+    return stated[0] if stated else unit
+
+
+def may_state_unit(heading: str) -> bool:
+    return bool(re.fullmatch(UNIT_KEY.format("[a-z]+"), in_words(heading)))

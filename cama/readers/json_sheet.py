@@ -8,7 +8,7 @@ from typing import Any
 
 from cama.problem.errors import CamaError, listed, option, quoted
 from cama.readers.cells import as_text
-from cama.readers.headings import NUMERIC_ROLES, role_of, unit_of
+from cama.readers.headings import LEG_UNITS, NUMERIC_ROLES, role_of, stated_unit, unit_of
 from cama.readers.sheet import Sheet, frame_values, numbered_rows
 
 JSON_START = re.compile(r'\s*[\[{]\s*["\[{]')
@@ -75,10 +75,11 @@ def _rows_sheet(rows: list[list[Any]], key: str, outer: dict[str, Any], keyword:
         rows = [[math.inf if leg is None else leg for leg in row] for row in rows]
     sheet = Sheet(numbered_rows(rows), has_nulls=len(set(map(len, rows))) == 1)
     sheet.waypoints = starts
-    sheet.beside = {other: as_text(value) for other, value in outer.items() if not from_router}
-    sheet.unit = ROUTER_UNITS[key] if from_router else unit_of(key)
-    if key == "distances" and "metadata.query.units" in outer:  # From openrouteservice.
-        sheet.unit = unit_of(str(outer["metadata.query.units"]))
+    beside = {other: as_text(value) for other, value in outer.items()}
+    sheet.beside = {} if from_router else beside
+    sheet.unit = stated_unit(unit_of(key), beside.items())
+    if from_router and sheet.unit not in LEG_UNITS:
+        sheet.unit = ROUTER_UNITS[key]
     if key == "distances" and "durations" in outer:
         other = option(**{keyword: "durations"})
         sheet.notes.append(f"The distances were read; {other} takes the travel times.")

@@ -10,7 +10,7 @@ from cama.problem.errors import CamaError, listed, option
 from cama.problem.labels import Labels, loosely, positions
 from cama.problem.validation import completed, leg_name, within
 from cama.readers.cells import MEASURE, TEXT, Clues, is_number, read_numbers, without_unit
-from cama.readers.headings import LEG_UNITS, in_words, unit_of
+from cama.readers.headings import LEG_UNITS, in_words, may_state_unit, stated_unit, unit_of
 from cama.readers.options import LIST_ROLES, MISSING_LEGS, Options
 from cama.readers.sheet import Sheet
 from cama.readers.table import Table
@@ -83,6 +83,8 @@ def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options
     spellings = {loosely(name): name for name in stops}
     labels: dict[str, int] = {}
     ends, lines, cells = array("i"), array("i"), []
+    unit_columns = [k for k, own in enumerate(header.headings) if may_state_unit(own)]
+    stated = set(sheet.beside.items())
     for line, row in sheet.rows:
         origin, destination, cell = (row[k] if k < len(row) else "" for k in header.columns)
         if line > header.line and origin != destination:
@@ -91,6 +93,8 @@ def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options
                     stops[end] = spellings.get(loosely(end), end)
                 ends.append(labels.setdefault(stops[end], len(labels)))
             lines.append(line)
+            for k in unit_columns:
+                stated.add((header.headings[k], "".join(row[k : k + 1])))
             cells.append(cell or "inf" * sheet.has_nulls)
 
     def what(leg: int) -> str:
@@ -107,7 +111,7 @@ def read_list(sheet: Sheet, header: Header, keys: list[Labels], options: Options
     if header.line:
         used = [header.headings[k] for k in header.columns]
         notes.append(f"The list's columns for from, to and distance are {listed(used)}.")
-        unit = unit or unit_of(used[2])
+        unit = unit or stated_unit(unit_of(used[2]), stated)
     matrix = _square(np.reshape(ends, (-1, 2)), lengths, order, [*labels])
     if MISSING_LEGS not in options.keep:
         matrix = _both_ways(completed(matrix, notes), keys[0], options)

@@ -28,7 +28,10 @@ from cama.readers.headings import (
     NUMERIC_ROLES,
     PLANE,
     SECONDS,
+    SOME_TIME,
+    may_state_unit,
     role_of,
+    stated_unit,
     unit_of,
 )
 from cama.readers.ids import read_ids
@@ -78,8 +81,18 @@ def read_stops(table: Table, name: str, options: Options) -> Draft:
         draft.notes.append(f"Visited like any customer: {listed(alike)}.")
     _set_positions(draft, table, columns, numbers, places, options)
     _set_amounts(draft, numbers, places, options)
-    draft.service_unit, draft.leg_unit = units.get("service", ""), units.get("x", "")
+    _set_units(draft, table, roles.spare, units)
     return draft
+
+
+def _set_units(draft: Draft, table: Table, spare: list[int], units: dict[str, str]) -> None:
+    columns = [k for k in spare if may_state_unit(table.headings[k])]
+    stated = {(table.headings[k], cell) for k in columns for cell in table.columns[k]}
+    stated.update(table.sheet.beside.items())
+    draft.service_unit, draft.leg_unit = units.get("service", ""), units.get("x", "")
+    if "service" in units:
+        unit = stated_unit(draft.service_unit or SOME_TIME, stated)
+        draft.service_unit = unit if unit in SECONDS else draft.service_unit
 
 
 def _require_no_counts(table: Table, columns: dict[str, int], options: Options) -> None:

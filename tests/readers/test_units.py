@@ -1,5 +1,7 @@
 """Units that stand elsewhere than in a heading."""
 
+import json
+
 import pytest
 
 from cama.problem.errors import CamaError
@@ -55,6 +57,10 @@ def test_the_depots_service_time_is_seen_with_its_unit(attempt):
         ",Depot,Ash,Elm\nDepot,0,1.5 mi,2 mi\nAsh,1.5 mi,0,3 mi\nElm,2 mi,3 mi,0",
         "from,to,distance\nDepot,Ash,1.5 miles\nDepot,Elm,2 miles\nAsh,Elm,3 miles",
         "Depot,Ash,1.5 mi\nDepot,Elm,2 mi\nAsh,Elm,3 mi",
+        "from,to,distance,unit\nDepot,Ash,1.5,miles\nDepot,Elm,2,miles\nAsh,Elm,3,miles",
+        json.dumps({"unit": "miles", "matrix": LEGS}),
+        json.dumps({"distance_unit": "mi", "time_unit": "min", "distances": LEGS}),
+        json.dumps({"metadata": {"query": {"units": "mi"}}, "sources": [], "distances": LEGS}),
     ],
 )
 def test_legs_take_the_unit_that_their_file_gives(read, write, roads):
@@ -66,8 +72,24 @@ def test_legs_take_the_unit_that_their_file_gives(read, write, roads):
     "roads",
     [
         "from,to,distance\nDepot,Ash,900 m\nDepot,Elm,2 km\nAsh,Elm,2 km",
+        "from,to,distance,unit\nDepot,Ash,900,m\nDepot,Elm,2,km\nAsh,Elm,2,km",
     ],
 )
 def test_legs_in_mixed_units_are_refused(read, write, roads):
     with pytest.raises(CamaError, match="in one unit"):
         read(STOPS, matrix=write(roads, "roads.txt"), **SHIFT)
+
+
+@pytest.mark.parametrize(
+    ("heading", "minutes"),
+    [("service,time_unit", 2), ("service,lead_time_unit", 120), ("service (min),time_unit", 120)],
+)
+def test_a_column_may_give_the_unit_of_service(read, heading, minutes):
+    text = table(f"demand,{heading}", "0,0,", "1,120,seconds")
+    assert read(text, **SHIFT).service_times.tolist() == [0, minutes]
+
+
+def test_a_key_may_give_the_unit_of_service(read):
+    stops = [dict(x=k, y=0, demand=k, service=120 * k) for k in range(2)]
+    text = json.dumps({"units": {"service": "seconds", "distance": "km"}, "stops": stops})
+    assert read(text, **SHIFT).service_times.tolist() == [0, 2]
