@@ -59,6 +59,8 @@ def parse_tsplib(text: str, name: str, ignore: list[str], options: Options) -> D
         draft.demands = column("DEMAND_SECTION", "demand")[:, 0]
     if metric != "EXPLICIT":
         draft.coordinates = column("NODE_COORD_SECTION", "coordinate", axes(metric))
+        if metric == "GEO":
+            _require_minutes(draft.coordinates, parts["EDGE_WEIGHT_TYPE"])
     else:
         draft.matrix = _matrix(parts, len(nodes))
         for keyword in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):  # Only for plots.
@@ -103,6 +105,14 @@ def _metric(parts: dict[str, Part]) -> str:
     if needed not in parts:
         raise part.error(f"EDGE_WEIGHT_TYPE is {metric}, but there is no {needed}")
     return metric
+
+
+def _require_minutes(points: np.ndarray, part: Part) -> None:
+    """Published files have some minutes over 59, but only ever two decimals."""
+    minutes = (np.abs(points) % 1 * 100).round(6)
+    for value in points[(minutes >= 60) & (minutes % 1 > 0)]:
+        cause = f"GEO takes degrees and minutes, which {value:.12g} is not"
+        raise part.error(f"{cause}; for decimal degrees, write GREAT_CIRCLE in its place")
 
 
 def _node(word: str, line: int) -> int:

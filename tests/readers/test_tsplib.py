@@ -194,3 +194,11 @@ def test_errors_give_the_line_and_the_cause(refusal, old, new, cause):
 )
 def test_bad_matrices_and_foreign_formats(refusal, text, cause):
     assert refusal(text).startswith(cause)
+
+
+def test_decimal_degrees_are_not_taken_for_minutes(read, refusal):
+    text = "EDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 52.5201 13.4051\n2 52.3912 -0.7653\n"
+    limits = dict(capacity=1, demand=1)
+    assert "-0.7653 is not; for decimal degrees, write GREAT_CIRCLE" in refusal(text, **limits)
+    assert read(text.replace("GEO", "GREAT_CIRCLE"), **limits).metric == "GREAT_CIRCLE"
+    assert read(text.replace("0.7653", "0.76"), **limits).metric == "GEO"
