@@ -29,6 +29,7 @@ UNIT_KEY = "(metadata_query_)?(({0})_)*(units?|uom)(_({0}))*"  # The prefix is o
 UNIT = r"(_(in_)?(k?m|meters|metres|deg|degrees|dd|wgs_?84|kg|t|lbs?|l|units|pallets))?"
 TIME_UNIT = r"(_(in_)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours))?"
 OWNER = r"((customer|cust|client|stop|node|location|site)_?)?"
+ADDRESS = "(ship_?to|shipping|delivery|address|gps)_"
 OTHER_DEMAND = r"demands?_(?!(id|point|node|rank|code|date)(_id)?$)\w+|(quantity|qty|load|weight)"
 NUMBERING = re.compile(r"(#|(\b|_)(no|nr|number|point|node|rank|code|date))\W*$", re.IGNORECASE)
 DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-](19|20)\d\d|\d\d?/\d\d?/\d\d"
@@ -41,9 +42,9 @@ PATTERNS = {
     "name": (OWNER + "name", "customer|client|stop|location|site|label"),
     "x": (OWNER + r"((coord|pos)_?)?x(_?(coord|coordinate))?" + UNIT, "easting" + UNIT),
     "y": (OWNER + r"((coord|pos)_?)?y(_?(coord|coordinate))?" + UNIT, "northing" + UNIT),
-    "latitude": (OWNER + "lat(itude)?" + UNIT,),
-    "longitude": (OWNER + "(lon|lng|long|longitude)" + UNIT,),
-    "demand": (OWNER + "demands?" + UNIT, OTHER_DEMAND + UNIT),
+    "latitude": (OWNER + "lat(itude)?" + UNIT, ADDRESS + "lat(itude)?"),
+    "longitude": (OWNER + "(lon|lng|long|longitude)" + UNIT, ADDRESS + "(lon|lng|long|longitude)"),
+    "demand": (OWNER + "demands?" + UNIT, OTHER_DEMAND + UNIT, "(order|delivery)_(quantity|qty)"),
     "service": (r"service_?(times?|duration)" + TIME_UNIT, "service" + TIME_UNIT),
 }
 ROLES = [(role, k, re.compile(form)) for role in PATTERNS for k, form in enumerate(PATTERNS[role])]

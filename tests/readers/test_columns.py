@@ -278,3 +278,10 @@ def test_the_depot_is_added_or_placed(read, first, depot, name):
     text = "id,x,y,demand\n" + first + BODY.partition("\n")[2]
     instance = read(text, capacity=10, depot=depot, depot_at=(0, 0))
     assert is_the_sample(instance) and instance.ids == (name, *IDS[1:])
+
+
+def test_headings_of_an_order_export(read, refusal):
+    text = "Name,Ship To Latitude,Ship To Longitude,Order Qty\nDepot,52.5,13.4,0\nAsh,52.4,13.1,4"
+    instance = read(text, capacity=9)
+    assert (instance.coordinates[1].tolist(), instance.demands[1]) == ([52.4, 13.1], 4)
+    assert "no x and y" in refusal(text.replace("Ship To", "Bill To"), capacity=9)
