@@ -160,7 +160,6 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     """What the heading and the values show, in the plural."""
     words, role = in_words(extra.heading), role_of(extra.heading)[0]
     numeric = any(map(is_number, values))
-    measured = numeric or any(map(MEASURE.match, values))
     if limit := _limit_in(extra.heading):
         if len(values) == 1 and (numeric or limit == "depot"):
             return None
@@ -191,9 +190,15 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     if _mixes_units(words, values) and not options.demand:
         return "demands in several units"
     is_load = LOAD.search(words) and not (NO_LOAD.search(words) or HARMLESS.search(words))
-    if is_load and measured and extra.is_column and not options.demand:
+    if is_load and (numeric or any(map(_is_amount, values))) and extra.is_column and not options.demand:
         return None if NUMBERING.search(extra.heading) else "second loads"
     return None
+
+
+def _is_amount(value: str) -> bool:
+    """2 m3 is one, but the bay 2A is not."""
+    unit = found[2].lower() if (found := MEASURE.match(value)) else ""
+    return bool(LOAD_UNIT.fullmatch(unit) or LOAD.fullmatch(unit))
 
 
 def _marks_cancelled(words: str, cells: Sequence[str]) -> bool:

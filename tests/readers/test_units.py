@@ -35,9 +35,11 @@ def test_mixed_or_unknown_units_are_refused(refusal, cells):
     assert "plain numbers in one unit" in refusal(table("weight", "0", *cells), **SHIFT)
 
 
-def test_a_second_load_is_seen_with_its_unit(refusal):
+def test_a_second_load_is_seen_with_its_unit(read, refusal):
     text = table("weight,volume", "0,0", "4 kg,2 m3", "1 kg,1 m3")
     assert "second loads" in refusal(text, **SHIFT)
+    bays = table("weight,pallet bay", "0,", "4 kg,2A", "1 kg,1B")
+    assert read(bays, **SHIFT).demands.tolist() == [0, 4, 1]
 
 
 def test_service_times_take_the_unit_of_their_cells(attempt):
