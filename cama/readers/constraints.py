@@ -190,7 +190,12 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     if _mixes_units(words, values) and not options.demand:
         return "demands in several units"
     is_load = LOAD.search(words) and not (NO_LOAD.search(words) or HARMLESS.search(words))
-    if is_load and (numeric or any(map(_is_amount, values))) and extra.is_column and not options.demand:
+    if (
+        is_load
+        and (numeric or any(map(_is_amount, values)))
+        and extra.is_column
+        and not options.demand
+    ):
         return None if NUMBERING.search(extra.heading) else "second loads"
     return None
 

@@ -17,7 +17,7 @@ MOST_LABEL_COLUMNS = 4
 MOST_CELLS = (limits.MAX_MATRIX_CUSTOMERS + 100) ** 2  # With room for labels and remarks.
 OWN_CELL = re.compile(r"[0.,-]+|9{3,}|inf|x|X")  # What stands on a diagonal.
 # What stands in a distance's place, rightly or not.
-ENTRY = re.compile(r"[-xX?]|nan|NaN|#?N/?A|[\d.,:]+ ?(km|m|mi|min|s|h)?")
+ENTRY = re.compile(r"[-xX?]|nan|NaN|#?N/?A|[\d.,:]+ ?(km|m|mi|miles?|mins?|minutes?|s|h)?")
 
 
 class Row(NamedTuple):

@@ -29,6 +29,7 @@ from cama.readers.headings import (
     PLANE,
     SECONDS,
     SOME_TIME,
+    in_words,
     may_state_unit,
     role_of,
     stated_unit,
@@ -87,6 +88,8 @@ def read_stops(table: Table, name: str, options: Options) -> Draft:
 
 def _set_units(draft: Draft, table: Table, spare: list[int], units: dict[str, str]) -> None:
     columns = [k for k in spare if may_state_unit(table.headings[k])]
+    # A bare Unit is that of the goods, or a flat such as 2 H.
+    columns = [k for k in columns if "_" in in_words(table.headings[k])]
     stated = {(table.headings[k], cell) for k in columns for cell in table.columns[k]}
     stated.update(table.sheet.beside.items())
     draft.service_unit, draft.leg_unit = units.get("service", ""), units.get("x", "")

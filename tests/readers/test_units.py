@@ -57,6 +57,7 @@ def test_the_depots_service_time_is_seen_with_its_unit(attempt):
     "roads",
     [
         ",Depot,Ash,Elm\nDepot,0,1.5 mi,2 mi\nAsh,1.5 mi,0,3 mi\nElm,2 mi,3 mi,0",
+        "0,1.5 miles,2 miles\n1.5 miles,0,3 miles\n2 miles,3 miles,0",
         "from,to,distance\nDepot,Ash,1.5 miles\nDepot,Elm,2 miles\nAsh,Elm,3 miles",
         "Depot,Ash,1.5 mi\nDepot,Elm,2 mi\nAsh,Elm,3 mi",
         "from,to,distance,unit\nDepot,Ash,1.5,miles\nDepot,Elm,2,miles\nAsh,Elm,3,miles",
@@ -84,7 +85,12 @@ def test_legs_in_mixed_units_are_refused(read, write, roads):
 
 @pytest.mark.parametrize(
     ("heading", "minutes"),
-    [("service,time_unit", 2), ("service,lead_time_unit", 120), ("service (min),time_unit", 120)],
+    [
+        ("service,time_unit", 2),
+        ("service,lead_time_unit", 120),
+        ("service,unit", 120),
+        ("service (min),time_unit", 120),
+    ],
 )
 def test_a_column_may_give_the_unit_of_service(read, heading, minutes):
     text = table(f"demand,{heading}", "0,0,", "1,120,seconds")
