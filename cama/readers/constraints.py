@@ -28,14 +28,15 @@ from cama.readers.tsplib_syntax import unsupported_feature
 # Headings, as `in_words` spells them.
 EDGE = "(start|end|from|to|begin|open|close)"
 WINDOW = re.compile(
-    rf"(^|_)(windows?|deadlines?|tw_?({EDGE}|\d)|zeitfenster)(_|\d|$)"
+    rf"(^|_)(windows?|deadlines?|tw_?({EDGE}|\d)|zeitfenster|cr[eé]neaux?)(_|\d|$)"
+    r"|時間帯|時間指定|时间窗|^[el]_i$"
     r"|^(ready|due)(?!_(amount|balance|payment|sum|total))(_|$)"
     rf"|^(open|clos)(s|e|es|ing)?(_?(time|hour|at)\w*)?$|^{EDGE}_?time|^time_?{EDGE}(_|$)"
 )
 MOMENT = re.compile(
     rf"^(\w*(deliver|arriv|visit)\w*_)?(earl(y|iest)|late(st)?)(_?(time|at))?{TIME_UNIT}$"
     r"|(^|_)(eta|slot|cut_?off|t_?m(in|ax))(_|$)|(arrival|delivery)_?(time|hour)"
-    r"|^availability$|^(requested|promised|scheduled)_(delivery|for)$"
+    r"|^(availability|when)$|^(requested|promised|scheduled)_(delivery|for)$"
     r"|(^|_)(arriv\w+|depart(ure)?|appointment|until|till|before|after"
     rf"|(deliver|need)\w*_by|von|bis|desde|hasta|{EDGE})s?(_?(time|at|min))?{TIME_UNIT}$"
 )
@@ -56,14 +57,16 @@ LOAD = re.compile(
     r"(^|_)(demands?|quantity|qty|load|weight|volume|vol|cube|cbm|m3|kg|pallets?"
     r"|wt|lbs|ton(ne)?s|m³|cubic|lit(er|re)s|ldm|gewicht|volumen|peso|poids)(_|\d|$)"
 )
-RETURNS = re.compile(r"^(returns|empties)$|^return_(crates|boxes|pallets)|to_collect$")
+RETURNS = re.compile(
+    r"^(returns|empties|abhol(ung|menge))$|^return_(crates|boxes|pallets)|to_collect$"
+)
 OTHER_END = re.compile(r"^(dest|drop)\w*_(lat|lon|lng|[xy]$)")
-WANTED = re.compile("(is_)?(active|included?|deliver)")
+WANTED = re.compile("(is_)?(active|included?|deliver)(_today)?")
 UNWANTED = re.compile("(is_)?(cancell?ed|skip|excluded?)")
 NO_LOAD = re.compile(r"cap|max|_(id|no|per)(_|$)")
 FLEET = re.compile(r"(vehicle|truck)s?_?cap")
 FIT = re.compile(
-    r"(^|_)skills?($|_)|(vehicle|truck)s?_?type|(allowed|required|max)_(vehicle|truck)"
+    r"(^|_)skills?($|_)|(vehicle|truck)s?_?(type|required|needed)|(allowed|required|max)_(vehicle|truck)"
 )
 REACH = "(route|tour|trip|length|dist|km|miles|range|duration|time|hours|minutes|shift|work|driv)"
 LIMITS = {  # By the option that sets each.
@@ -230,8 +233,9 @@ def _holds_times(words: str, role: str, values: list[str]) -> bool:
         return False
     if (MOMENT.search(words) or TIME.search(words)) and any(map(WHEN.search, values)):
         return True
-    clocks = sum(bool(CLOCKS.match(value)) for value in values)
-    return clocks >= len(values) / 2 or (len(values) > 1 and all(map(HOURS.fullmatch, values)))
+    others = [value for value in values if not CLOCKS.match(value)]
+    mostly_clocks = len(others) <= len(values) / 2
+    return mostly_clocks or (len(values) > 1 and all(map(HOURS.fullmatch, others)))
 
 
 def _require_no_service(extra: Extra, values: list[str]) -> None:

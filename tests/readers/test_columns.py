@@ -285,3 +285,21 @@ def test_headings_of_an_order_export(read, refusal):
     instance = read(text, capacity=9)
     assert (instance.coordinates[1].tolist(), instance.demands[1]) == ([52.4, 13.1], 4)
     assert "no x and y" in refusal(text.replace("Ship To", "Bill To"), capacity=9)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "cause"),
+    [
+        ("Créneau", "|matin|soir|matin", "time windows"),
+        ("配達時間帯", "|午前中|14-16時|午前中", "time windows"),
+        ("l_i", "1000|70|110|160", "time windows"),
+        ("When", "|morning|any|afternoon", "time windows"),
+        ("Passage", "|8h-10h|8h30-10h|14h-16h", "time windows"),
+        ("Abholung", "0|2|0|3", "pickups"),
+        ("Vehicle required", "|van|reefer|van", "certain vehicles"),
+        ("Deliver today", "|yes|no|yes", "cancelled orders"),
+    ],
+)
+def test_a_constraint_in_other_words(attempt, heading, cells, cause):
+    reading = attempt(with_column(heading, *cells.split("|")), capacity=10)
+    assert is_the_sample(settled(reading, cause, ignore=[heading]))
