@@ -74,6 +74,10 @@ LIMITS = {  # By the option that sets each.
     "vehicles": r"(^|_)(vehicles|trucks|vans|fleet|fleet_size|vehicle_count)$",
     "depot": r"(^|_)depot(_id|_index)?$",
 }
+DAY = re.compile(
+    r"((deliver|visit|service|route|run|ship|dispatch)[a-z]*_)?(week_?)?day(_of_(the_)?week)?"
+    r"|(liefer|wochen)?tag|(jour|d[ií]a|giorno)(_d[ei]_(livraison|entrega|consegna))?|(lever)?dag"
+)
 MOST_STOPS = re.compile(r"max(imum)?_?(stops|customers|orders|tasks)")
 
 # Cells.
@@ -88,6 +92,11 @@ SPAN = re.compile(r"\d+ ?(min|sec|h)\w*", re.IGNORECASE)
 CLOCKS = re.compile(rf"(?!.*([a-z]{{3}}|{DATE})).*{CLOCK}", re.IGNORECASE)  # Not "9am Bar".
 WHEN = re.compile(
     rf"^=|^[-\d\[\], .]+$|{CLOCK}|\d to \d|^[ap]m$|morning|noon|evening", re.IGNORECASE
+)
+WEEKDAY = re.compile(
+    r"(mon|tue|wed|thu|fri|sat|sun)(?=\b|[a-z]*day)|thur|tues|(mo|di|mi|do|fr|sa)(?=\b|\w+(ta|da)g)"
+    r"|mittwoch|woensdag|vrijdag|(lun|mar|mer|mi[eé]|jeu|jue|gio|ven|vie)(?=\w*(d[iì]|es)$)",
+    re.IGNORECASE,
 )
 INNER_WINDOW = re.compile(r"[\[{].*(_time|window)\w*':")  # In an object within JSON.
 PICKUP = re.compile(r"pick.?up|backhaul", re.IGNORECASE)
@@ -174,6 +183,8 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
         return "time windows"
     if (feature := unsupported_feature(words.upper())) and feature != "time windows":
         return feature
+    if DAY.fullmatch(words) and len(_weekdays(values)) > 1:
+        return "several days"
     if FLEET.match(words) and len(values) > 1:
         return "mixed fleets"
     if MOST_STOPS.search(words) and numeric:
@@ -201,6 +212,11 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     ):
         return None if NUMBERING.search(extra.heading) else "second loads"
     return None
+
+
+def _weekdays(values: list[str]) -> set[str]:
+    """By their first letters, so that Mon and Monday are one."""
+    return {found[0][:2].lower() for found in map(WEEKDAY.match, values) if found}
 
 
 def _is_amount(value: str) -> bool:

@@ -303,3 +303,30 @@ def test_headings_of_an_order_export(read, refusal):
 def test_a_constraint_in_other_words(attempt, heading, cells, cause):
     reading = attempt(with_column(heading, *cells.split("|")), capacity=10)
     assert is_the_sample(settled(reading, cause, ignore=[heading]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Day", "|Mon|Tue|Mon"),
+        ("Delivery day", "|Wednesday|Saturday|"),
+        ("Liefertag", "|Mo|Di|Mo"),
+        ("Tag", "|Montag|Mittwoch|Montag"),
+        ("Día", "|lunes|martes|lunes"),
+    ],
+)
+def test_several_weekdays_are_not_planned_as_one(attempt, heading, cells):
+    reading = attempt(with_column(heading, *cells.split("|")), capacity=10)
+    assert is_the_sample(settled(reading, "several days", ignore=[heading]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Day", "|Mon|Monday|MON"),
+        ("Order day", "|Mon|Tue|Wed"),
+        ("Tag", "|fragile|monthly|discount"),
+    ],
+)
+def test_one_weekday_or_the_day_of_ordering_is_harmless(read, heading, cells):
+    assert is_the_sample(read(with_column(heading, *cells.split("|")), capacity=10))

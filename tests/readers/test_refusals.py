@@ -51,7 +51,7 @@ def among_reports(monkeypatch):
         ("json_limits.json", "own 'max_route_length'", "--max-route-length 12 --vehicles 2", 20),
         ("max_len_col.csv", "own 'max route length'", "--max-route-length 12", 20),
         (f"filtered.xlsx {SIX}", "filtered", "--ignore hidden-rows", 26.73),
-        (f"filtered.xlsx {SIX}", "filtered", "--keep hidden-rows", ONE_TOUR),
+        (f"filtered.xlsx {SIX} --ignore day", "filtered", "--keep hidden-rows", ONE_TOUR),
         (f"struck.xlsx {SIX}", r"struck out \(1, from line 4", "--keep hidden-rows", ONE_TOUR),
         (f"null_island.csv {SIX}", "'Grocer 1': far", "--keep far-stops", 10489.77),
         (
