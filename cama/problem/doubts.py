@@ -34,7 +34,8 @@ def far_stops(points: np.ndarray, metric: str) -> tuple[np.ndarray, np.ndarray]:
     if on_earth:
         far = (apart > DAYS_DRIVE_KM) & (at_zero | (apart > FAR_ON_EARTH * usual))
         swapped = length(middle, points[:, ::-1]) < apart / FAR_ON_EARTH
-        lost = at_zero | (usual > 0) & (swapped | (apart > OVERSEAS_KM))
+        half_found = ~points.all(axis=1)
+        lost = at_zero | (usual > 0) & (half_found | swapped | (apart > OVERSEAS_KM))
     else:
         far = (apart > FAR_IN_PLANE * usual) & (usual > 0)
         lost = at_zero & (apart > MAP_GRID)

@@ -74,6 +74,7 @@ LIMITS = {  # By the option that sets each.
     "vehicles": r"(^|_)(vehicles|trucks|vans|fleet|fleet_size|vehicle_count)$",
     "depot": r"(^|_)depot(_id|_index)?$",
 }
+LOOK_UP = re.compile("geo_?cod|^match(_|$)")
 DAY = re.compile(
     r"((deliver|visit|service|route|run|ship|dispatch)[a-z]*_)?(week_?)?day(_of_(the_)?week)?"
     r"|(liefer|wochen)?tag|(jour|d[ií]a|giorno)(_d[ei]_(livraison|entrega|consegna))?|(lever)?dag"
@@ -102,6 +103,7 @@ INNER_WINDOW = re.compile(r"[\[{].*(_time|window)\w*':")  # In an object within 
 PICKUP = re.compile(r"pick.?up|backhaul", re.IGNORECASE)
 COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|load|inbound|abholung", re.IGNORECASE)
 DELIVERY = re.compile(r"delivery?|drop.?(off)?|unload|outbound|lieferung", re.IGNORECASE)
+NOT_FOUND = re.compile("zero_results|no.?match|unmatched|not.found|failed", re.IGNORECASE)
 CANCELLED = re.compile("cancell?ed|storniert|void(ed)?|on.hold", re.IGNORECASE)
 
 
@@ -197,6 +199,8 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
         return "pickups"
     if OTHER_END.match(words) and numeric:
         return "second positions"
+    if LOOK_UP.search(words) and any(map(NOT_FOUND.fullmatch, values)):
+        return "stops whose address was not found"
     if _marks_cancelled(words, extra.cells):
         return "cancelled orders among the stops"
     if FIT.search(words) and len(set(extra.cells[1:])) > 1:

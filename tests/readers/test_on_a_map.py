@@ -54,6 +54,24 @@ def test_every_look_up_failed(attempt):
     settled(reading, "failed look-up", keep="far-stops")
 
 
+def test_a_geocoders_status_tells_of_a_failed_look_up(attempt):
+    def reading(status):
+        stops = TOWN.assign(geocode_status=["OK"] * 5 + [status])
+        return attempt(stops.to_csv(index=False), capacity=20)
+
+    assert reading("PARTIAL")().fingerprint == PLAIN.fingerprint
+    settled(reading("ZERO_RESULTS"), "address was not found", ignore=["geocode_status"])
+
+
+def test_a_longitude_of_zero_is_doubted_only_far_from_greenwich(attempt):
+    def reading(east):
+        stops = TOWN.assign(lon=[*TOWN.lon[:5] + east, 0])
+        return attempt(stops.to_csv(index=False), capacity=20)
+
+    assert reading(0)().warnings == ()
+    settled(reading(13), "'Elm': far from all other stops", keep="far-stops")
+
+
 def test_a_speed_does_not_take_metres_for_kilometres(attempt):
     reading = attempt(TEXT, capacity=20, matrix=METRES, speed=30)
     assert settled(reading, "hardly km", leg_unit="m").pace == 0.002
