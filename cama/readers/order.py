@@ -12,7 +12,9 @@ from cama.readers.options import LABELS, Options
 
 SNAP_KM = 0.2  # A router moves each stop to a road, and may move a neighbour nearer to it.
 FEWEST_STOPS, SAMPLE = 5, 40  # With fewer, any order may fit by chance.
-GOOD_FIT, POOR_FIT = 0.9, 0.7  # Correlations of the roads with the straight lines.
+MOST_STOPS = 1000  # Matching them takes all their straight lines.
+# Correlations of the roads with the straight lines. A river makes a poor fit, but leaves some.
+GOOD_FIT, POOR_FIT, NO_FIT = 0.9, 0.7, 0.4
 
 
 def require_same_order(
@@ -31,16 +33,29 @@ def require_same_order(
             if apart[row] > 2 * apart.min() + SNAP_KM:
                 cause = f"{quoted(draft.ids[row])} is the router's source {apart.argmin()}"
                 raise CamaError(f"{cause}, but stop {row} of the table; {mend}")
-    if draft.depot and len(points) >= FEWEST_STOPS:
-        moved = np.insert(np.delete(points, draft.depot, axis=0), 0, points[draft.depot], axis=0)
-        if _fit(matrix, moved, on_earth) > GOOD_FIT and _fit(matrix, points, on_earth) < POOR_FIT:
-            cause = "by the positions, the matrix starts with the depot, and the stops do not"
-            raise CamaError(f"{cause}; {mend}")
+    metric = "GREAT_CIRCLE" if on_earth else "EUC_2D"
+    if len(points) < FEWEST_STOPS or (fit := _fit(matrix, points, metric)) >= POOR_FIT:
+        return
+    moved = np.insert(np.delete(points, draft.depot, axis=0), 0, points[draft.depot], axis=0)
+    if _fit(matrix, moved, metric) > GOOD_FIT:
+        cause = "by the positions, the matrix starts with the depot, and the stops do not"
+        raise CamaError(f"{cause}; {mend}")
+    may_match = fit < NO_FIT and len(points) <= MOST_STOPS
+    if may_match and _fit(matrix, _matched(matrix, points, metric), metric) > GOOD_FIT:
+        raise CamaError(f"by the positions, the matrix has the stops in another order; {mend}")
 
 
-def _fit(matrix: np.ndarray, points: np.ndarray, on_earth: bool) -> float:
+def _matched(matrix: np.ndarray, points: np.ndarray, metric: str) -> np.ndarray:
+    """For each of the first rows, the point whose sorted legs are most like its own."""
+    roads = np.sort(np.nan_to_num(matrix, posinf=0))
+    lines = np.sort(FORMULAS[metric](points[:, None], points))
+    lines *= roads.mean() / (lines.mean() or 1)
+    return points[[np.abs(lines - row).sum(axis=1).argmin() for row in roads[:SAMPLE]]]
+
+
+def _fit(matrix: np.ndarray, points: np.ndarray, metric: str) -> float:
     roads, some = matrix[:SAMPLE, :SAMPLE], points[:SAMPLE]
-    lines = FORMULAS["GREAT_CIRCLE" if on_earth else "EUC_2D"](some[:, None], some)
+    lines = FORMULAS[metric](some[:, None], some)
     real = np.isfinite(roads) & (roads > 0)
     if len(set(roads[real])) < 2 or len(set(lines[real])) < 2:
         return 0

@@ -44,6 +44,17 @@ def test_a_bare_matrix_may_start_with_a_depot_that_is_last(attempt, write):
     assert reading().matrix.tolist() == METRES
 
 
+def test_a_bare_matrix_in_any_other_order(attempt):
+    order = [0, 3, 5, 1, 4, 2]
+    reading = attempt(TEXT, capacity=20, matrix=[[METRES[a][b] for b in order] for a in order])
+    settled(reading, "the stops in another order", ignore="labels")
+
+
+def test_a_matrix_need_not_follow_the_map(read):
+    tolls = [[(a != b) * (10 + (a + b) % 4) for b in range(6)] for a in range(6)]
+    assert read(TEXT, capacity=20, matrix=tolls).matrix.tolist() == tolls
+
+
 def test_a_router_without_the_map_gives_only_zeros(attempt):
     reading = attempt(TEXT, capacity=20, matrix=[[0] * 6] * 6)
     settled(reading, "every leg is 0", keep="zero-legs")
