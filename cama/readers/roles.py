@@ -23,6 +23,7 @@ class Roles(NamedTuple):
 def find_roles(table: Table, options: Options) -> Roles:
     """The columns that the user chose, and those of the other numeric roles by their headings."""
     around = set(map(loosely, [*table.titles, *table.sheet.beside]))
+    around -= set(map(loosely, table.headings))
     with naming(table.header_place):
         ignored = {table.locate(own) for own in options.ignore if loosely(own) not in around}
         chosen = {role: own for role, own in options.columns.items() if role in TABLE_ROLES}

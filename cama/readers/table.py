@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import Any, Self
 
 from cama.problem import limits
@@ -89,8 +89,12 @@ def sheet_table(sheet: Sheet, options: Options) -> Table:
     if (header := _find_header(sheet.top, named)) is not None:
         line, headings = sheet.top[header]
         table, start = Table(headings, header_place=f"line {line}"), header + 1
-        titles = (SETTING.fullmatch(" ".join(cells)[:200]) for _, cells in sheet.top[:header])
+        texts = [" ".join(cells) for _, cells in sheet.top[:header]]
+        texts += _texts_beside([cells for _, cells in sheet.top[header:]])
+        titles = (SETTING.fullmatch(text[:200]) for text in texts)
         table.titles = {found[1].strip(" :="): found[2] for found in titles if found}
+        if sheet.delimiter == "\t":  # With other separators, a long row may be a split cell.
+            table.headings = _with_margin(headings, sheet.top[start:])
     elif named:
         start = options.left_out.count(FIRST_LINE)
         width = max((len(cells) for _, cells in sheet.top[start:]), default=0)
@@ -127,6 +131,23 @@ def _find_header(top: list[Row], named: Collection[str]) -> int | None:
             known = len(roles) + 2 * len(asked)
             scores[k] = 2 * (known > 1) + heads_numbers, known
     return max(scores, key=scores.__getitem__, default=None)
+
+
+def _texts_beside(rows: list[list[str]]) -> list[str]:
+    """Each cell to the right of the table, alone and with the next: Max hours 8."""
+    header = "".join("n" if is_number(cell) else "w" if cell else " " for cell in rows[0])
+    end = re.search("(?<=w)( |wn|$)", header)  # At a gap, or at a setting among the headings.
+    cells = [cell for row in rows for cell in row[end.start() :] if cell] if end else []
+    return cells + list(map(" ".join, pairwise(cells)))
+
+
+def _with_margin(headings: list[str], rows: list[Row]) -> list[str]:
+    """What an empty column parts from the table needs no heading."""
+    width = len(headings)
+    if any(cells[width] for _, cells in rows if len(cells) > width):
+        return headings
+    widest = max((len(cells) for _, cells in rows), default=0)
+    return headings + [""] * (widest - width)
 
 
 def _body(sheet: Sheet, start: int, width: int) -> Body:

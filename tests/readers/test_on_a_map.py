@@ -125,3 +125,39 @@ def test_a_struck_name_cancels_a_row_and_another_struck_cell_does_not(tmp_path, 
     book.active[cell].font = openpyxl.styles.Font(strike=True)
     book.save(path)
     assert load(path, capacity=20, ignore="hidden-rows").customers == customers
+
+
+def with_cells(path, cells):
+    TOWN.to_excel(path, index=False)
+    book = openpyxl.load_workbook(path)
+    for address, value in cells.items():
+        book.active[address] = value
+    book.save(path)
+    return lambda **options: load(path, capacity=20, **options)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        dict(G1="Max hours", H1=8),
+        dict(E1="Max hours", F1=8),
+        dict(G1="Max hours", G2=8),
+        dict(G3="Max hours", H3=8),
+        dict(G3="Max hours", G4=8),
+        dict(G3="Max hours: 8"),
+        dict(G1="Setting", H1="Value", G2="Max hours", H2=8),
+    ],
+)
+def test_a_setting_beside_the_table_is_not_dropped(tmp_path, cells):
+    reading = with_cells(tmp_path / "stops.xlsx", cells)
+    instance = settled(reading, "own 'Max hours' of '8'", ignore="Max hours")
+    assert instance.fingerprint == PLAIN.fingerprint and instance.ids == PLAIN.ids
+    assert reading(max_route_length=480, speed=40).pace == 1.5
+
+
+def test_a_remark_beside_the_table_needs_no_heading(tmp_path):
+    cells = dict(G2="Printed by", H2="Ann", G3="Total", H3=28)
+    instance = with_cells(tmp_path / "stops.xlsx", cells)()
+    assert instance.fingerprint == PLAIN.fingerprint and instance.ids == PLAIN.ids
+    with pytest.raises(CamaError, match="5 cells under 4 headings"):
+        with_cells(tmp_path / "stops.xlsx", dict(E3=5))()
