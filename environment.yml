@@ -16,7 +16,7 @@ dependencies:
   - pooch>=1.8
   - python-calamine>=0.12
   - requests>=2.31
-  - scipy>=1.13
+  - scipy>=1.15
   - tqdm>=4.66
   - xlrd>=2.0.1
   # Studies

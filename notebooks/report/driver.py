@@ -15,11 +15,11 @@ import nbformat
 from nbformat import NotebookNode
 
 from cama.problem.errors import CamaError
-from report import article_pdf, check, execution, flat_runs
 from report.experiment import ANALYSIS, Experiment
 from report.outputs import FIGURES, plain
 from report.parameters import RERUNS, assignments, refuse_repeats, typed, warn
 from report.published import ROOT
+from report.publishing import article_pdf, execution, flat_runs
 
 NOTEBOOKS = ROOT / "notebooks"
 STUDIES, FLAT_RUNS = ROOT / "data" / "runs", ROOT / "data" / "runs.csv"
@@ -50,6 +50,8 @@ def reproduce(names: Sequence[str] = ()) -> None:
 
 def check_figures(names: Sequence[str] = ()) -> None:
     """Rebuild everything aside, and fail if a committed table or image is not what comes out."""
+    from report.publishing import check  # It needs typst, which a rerun does not.
+
     unclaimed = {path.name for path in FIGURES.glob("[!.]*")}
     checked = []
 

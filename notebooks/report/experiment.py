@@ -13,14 +13,17 @@ from cama.problem.errors import CamaError
 from cama.search.settings import ALGORITHMS, Settings
 from cama.study.frame import to_frame
 from cama.study.store import Record, read_runs
-from report import comparison, comparison_plots, outputs, parameters, prose, published_cells
-from report.making import Maker
-from report.own_study import OwnStudy
+from report import first_screen, outputs, parameters
+from report.drawing import comparison_plots
+from report.measuring.runs import SUCCESS_GAP, in_order, precision, references, runs_frame
+from report.measuring.statistics import LEVEL
 from report.published import ROOT
-from report.rerun import Rerun, Trial, folder_name
+from report.rerunning import comparison, published_cells
+from report.rerunning.making import Maker
+from report.rerunning.own_study import OwnStudy
+from report.rerunning.rerun import Rerun, Trial, folder_name
 from report.reuse import COPIED_FROM
-from report.runs import SUCCESS_GAP, in_order, precision, references, runs_frame
-from report.statistics import LEVEL
+from report.wording import prose
 
 DATA = ROOT / "data"
 DESIGN = ("runs", "instances", "algorithms", "evaluations")
@@ -202,6 +205,8 @@ class Experiment:
                 and ("paper" in instances or run["instance"] in instances)
             ]
         self._records = in_order(records, algorithms)
+        if self.is_rerun:
+            first_screen.say("**This page shows your rerun**, and not the published result.")
 
     def _references(self) -> dict[str, float]:
         others = (

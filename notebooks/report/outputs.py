@@ -19,9 +19,8 @@ from matplotlib.image import imread
 from tabulate import tabulate
 
 from cama.output.formats import FORMULA_STARTS
-from report import plotted
+from report.drawing.style import DPI, journal_style
 from report.published import NAMES, ROOT
-from report.style import DPI, journal_style
 
 FIGURES = ROOT / "figures"
 SHOWN_DPI = 110
@@ -46,8 +45,7 @@ def save_figure(
 ) -> Image:
     """Save NAME.png, NAME.pdf and the plotted data as NAME.csv; return the picture to display."""
     buffer = io.BytesIO()
-    metadata = {"Software": None, plotted.KEY: plotted.summary(figure)}
-    figure.savefig(buffer, format="png", dpi=DPI, metadata=metadata)
+    figure.savefig(buffer, format="png", dpi=DPI, metadata={"Software": None})
     png, published = buffer.getvalue(), FIGURES / f"{name}.png"
     if _same_picture(published, png):
         png = published.read_bytes()
@@ -139,9 +137,6 @@ def _csv_cell(value: object) -> object:
 def _same_picture(path: Path, png: bytes) -> bool:
     """PNG compression differs between processors, and that should not count as a change."""
     try:
-        old = path.read_bytes()
-        return old == png or (
-            not plotted.fault(old, png) and np.array_equal(imread(path), imread(io.BytesIO(png)))
-        )
+        return path.read_bytes() == png or np.array_equal(imread(path), imread(io.BytesIO(png)))
     except (OSError, SyntaxError):  # Pillow reports a damaged file as a SyntaxError.
         return False

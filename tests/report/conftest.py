@@ -6,8 +6,10 @@ from matplotlib.figure import Figure
 
 from cama.problem.catalogue import CATALOGUE
 from cama.study.execute import execute
-from report import execution, experiment
+from report import experiment
 from report.driver import NOTEBOOKS
+from report.publishing import execution
+from report.rerunning.published_cells import MARK
 
 
 @pytest.fixture(scope="session")
@@ -65,7 +67,8 @@ def run_notebook(run_cells):
         given = next(
             n for n, cell in enumerate(code, 1) if "parameters" in cell.metadata.get("tags", ())
         )
-        sources = [cell.source for cell in code]
+        is_skipped = parameters.keys() - {"output"}
+        sources = [c.source for c in code if not (is_skipped and c.source.startswith(MARK))]
         return run_cells(["\n".join(sources[:given]), *sources[given:]], **parameters)
 
     return run

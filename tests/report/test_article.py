@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import cama
-from report import article_pdf, driver, execution
+from report import driver
 from report.outputs import FIGURES
 from report.published import ROOT
+from report.publishing import article_pdf, execution
 
 ARTICLE = ROOT / "notebooks" / "article.ipynb"
 PDF = ARTICLE.with_suffix(".pdf")

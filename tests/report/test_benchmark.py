@@ -1,6 +1,6 @@
 import pytest
 
-from report import benchmark
+from report.measuring import benchmark
 
 
 def timed(monkeypatch, *runs, best_known=100):

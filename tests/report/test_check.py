@@ -7,7 +7,10 @@ from matplotlib import rcParamsDefault
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from report import check, measures, outputs, plots, style
+from report import outputs
+from report.drawing import plots, style
+from report.measuring import measures
+from report.publishing import check
 
 
 def draw_fig06(folder, change=lambda table: table):
@@ -41,29 +44,17 @@ def test_other_bars_are_caught(change, original, tmp_path):
     assert all(faults(original, draw_fig06(tmp_path, change)))
 
 
-DRAWINGS = {
-    "curve": lambda axes, y: axes.plot(y, linewidth=0.5),
-    "dots": lambda axes, y: axes.scatter(range(len(y)), y, 0.2),
-    "intervals": lambda axes, y: axes.vlines(range(len(y)), 0, y, linewidth=0.2),
-    "bars": lambda axes, y: axes.bar(range(len(y)), y, 0.02),
-    "heat map": lambda axes, y: axes.imshow([y], vmin=-100, vmax=100),
-}
-
-
-@pytest.mark.parametrize("kind", DRAWINGS)
-def test_what_is_too_thin_for_pixels_is_caught_by_its_data(kind, tmp_path, monkeypatch):
+def test_what_is_too_thin_for_pixels_is_caught_by_its_data(tmp_path):
     def drawn(name, y):
         figure = Figure(figsize=(2, 2))
-        DRAWINGS[kind](figure.subplots(), y)
-        outputs.save_figure(figure, name, folder=tmp_path, pdf=False)
-        return tmp_path / f"{name}.png"
+        figure.subplots().plot(y, linewidth=0.5)
+        outputs.save_figure(figure, name, pd.DataFrame({"y": y}), tmp_path, pdf=False)
+        return tmp_path / f"{name}.csv"
 
     y = np.linspace(1, 2, 20)
-    one, backwards = drawn("one", y), drawn("backwards", y[::-1])
-    assert check.file_fault(one, backwards) == "plots other data"
-    assert check.file_fault(one, drawn("other_processor", y * (1 + 1e-9))) is None
-    monkeypatch.setattr(check.plotted, "fault", lambda old, new: None)
-    assert check.file_fault(one, backwards) is None
+    one = drawn("one", y)
+    assert check.file_fault(one, drawn("backwards", y[::-1])) == "has other data"
+    assert check.file_fault(one, drawn("other_processor", y * (1 + 1e-7))) is None
 
 
 # Which of the two is the default depends on matplotlib's release.
@@ -87,12 +78,14 @@ def test_another_machines_rendering_passes(rendering, original, tmp_path, monkey
     ("name", "text", "fault"),
     [
         ("t.csv", "a,b\r\nx,1.234568\r\n", None),
-        ("t.csv", "a,b\nx,1.2346\n", "differs in line 2"),
-        ("t.csv", "a,b\nx,\n", "differs in line 2"),
-        ("t.csv", "a,b\ny,1.234567\n", "differs in line 2"),
-        ("t.csv", "a,b\n", "has another number of lines"),
-        ("t.md", "a,b\nx,1.234568\n", "differs in line 2"),
+        ("t.csv", "a,b\nx,1.2346\n", "has other data"),
+        ("t.csv", "a,b\nx,\n", "has other data"),
+        ("t.csv", "a,b\ny,1.234567\n", "has other data"),
+        ("t.csv", "a,b\n", "has other data"),
+        ("t.md", "a,b\nx,1.234568\n", "has another text"),
+        ("t.csv", "", "has other data"),
         ("t.png", "", "is not a readable image"),
+        ("t.pdf", "", "is not a readable PDF"),
     ],
 )
 def test_only_a_csv_may_differ_and_only_in_its_last_digit(name, text, fault, tmp_path):

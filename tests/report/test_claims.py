@@ -1,7 +1,6 @@
 import pytest
 
-from report import prose
-from report.claims import (
+from report.measuring.claims import (
     CLAIMS,
     NO_DATA,
     NOT_REPRODUCED,
@@ -11,8 +10,9 @@ from report.claims import (
     UNDECIDED,
     verdicts,
 )
+from report.measuring.runs import runs_frame
 from report.published import CHRISTOFIDES, FIVE, GOLDEN, TABLE_INSTANCES
-from report.runs import runs_frame
+from report.wording import prose
 
 FEW = ("A-n32-k5", "CMT5", "Golden_18", "Golden_19")
 

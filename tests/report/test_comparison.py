@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from report import comparison, contrast
 from report.published import GOLDEN
+from report.rerunning import comparison, contrast
 
 DRAWS = 2000  # A rate of 5% then has a standard error of 0.5 points.
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from cama.study import store
-from report import flat_runs
 from report.experiment import DATA
-from report.runs import runs_frame
+from report.measuring.runs import runs_frame
+from report.publishing import flat_runs
 
 PAGE = (DATA / "README.md").read_text(encoding="utf-8")
 TRIALS = sorted((DATA / "trials").glob("*.csv.gz"))

@@ -7,8 +7,9 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 import cama
-from report import driver, execution
+from report import driver
 from report.published import ROOT
+from report.publishing import execution
 
 SAVES = "from report import outputs\n_ = outputs.save_text('1', '{}.md')"
 
@@ -147,7 +148,7 @@ def test_the_check_names_each_stale_missing_and_orphaned_file(book, tmp_path, ca
     assert driver.main(["check"]) == 1
     assert [line for line in capsys.readouterr().err.splitlines() if "figures/" in line] == [
         "figures/missing.md is missing",
-        "figures/stale.md differs in line 1",
+        "figures/stale.md has another text",
         "figures/orphan.md is made by no notebook; delete it",
     ]
     assert (figures / "stale.md").read_text() == "2\n"

@@ -4,8 +4,9 @@ import math
 
 import pandas as pd
 
-from report import claims, findings
-from report.claims import NOT_REPRODUCED, PARTLY, REPRODUCED, UNDECIDED
+from report.measuring import claims
+from report.measuring.claims import NOT_REPRODUCED, PARTLY, REPRODUCED, UNDECIDED
+from report.wording import findings
 
 
 def test_gaps_count_only_strict_wins():

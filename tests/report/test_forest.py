@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from report import forest
+from report.drawing import forest
 
 
 def test_each_mark_lies_in_its_row_with_its_budgets_key_and_a_missing_one_is_left_out():

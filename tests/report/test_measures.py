@@ -1,12 +1,12 @@
-import math
-
 import pytest
 from pytest import approx
 
 from cama.problem.errors import CamaError
-from report import measures, prose, tables
-from report.published import FIG13, FIG14, TABLE_INSTANCES, TRIO, paper_t_tests
-from report.runs import runs_frame
+from report.definitions import defined_in
+from report.measuring import measures
+from report.measuring.runs import runs_frame
+from report.published import FIG13, FIG14, TABLE_INSTANCES, paper_t_tests
+from report.wording import prose, tables
 
 
 def test_the_frame_does_not_depend_on_the_order_of_storage(study):
@@ -33,18 +33,17 @@ def test_without_a_best_known_cost_the_lowest_found_is_used_and_named(record):
     assert r"\<b> has no best-known cost, so its gaps are measured against 100.00" in text
 
 
-def test_a_failed_run_counts_in_full_and_an_absent_algorithm_stays_missing(record):
+def test_a_failed_run_counts_in_full(record):
     runs = runs_frame([record("CMT1", "cama", 1, 4.9, seconds=1), record("CMT1", "cama", 2, 5.1)])
-    cama, sgma = measures.times(runs, ["cama", "sgma"]).itertuples()
+    (cama,) = defined_in("fig09").mean_times(runs).itertuples()
     assert (cama.cpu_seconds, cama.cpu_seconds_if_successful, cama.failed_percent) == (1.5, 1, 50)
-    assert sgma.runs == 0 and math.isnan(sgma.cpu_seconds)
-    shown = tables.table2(tables.with_paper_rates(runs, TRIO))
-    assert list(shown.iloc[0]) == ["c1", "50", "n/a", "n/a", "100", "100", "100"]
 
 
 def test_table1_has_the_papers_rows_and_marks_both_directions(study):
     runs = runs_frame(study(TABLE_INSTANCES, {"cama": 2, "sgma": 1, "multimeme": 3}))
-    data = tables.with_paper_tests(measures.t_tests(runs))
+    data = measures.t_tests(runs).join(
+        paper_t_tests().add_prefix("paper_"), ["instance", "algorithm"]
+    )
     assert list(zip(data.instance, data.algorithm, strict=True)) == list(paper_t_tests().index)
     assert tables.table1(data).iloc[:2].to_numpy().tolist() == [
         ["A32k5", "SGMA", "0.000 (-)", "1.000 (-)", "1.000", "1.000"],

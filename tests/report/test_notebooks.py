@@ -6,11 +6,15 @@ import shlex
 import pandas as pd
 import pytest
 
-from report import execution, measures, published, runs
+from report import published
+from report.definitions import defined_in
 from report.driver import NOTEBOOKS
 from report.experiment import Experiment
+from report.measuring import measures, runs
 from report.parameters import OWN_CELL, assignments, typed
 from report.published import TIMED, TRIO
+from report.publishing import execution
+from report.rerunning.published_cells import MARK
 
 ARTIFACTS = ["table1", "table2", *(f"fig{number:02}" for number in range(6, 15))]
 
@@ -20,6 +24,18 @@ def assert_same(own, shared):
     pd.testing.assert_frame_equal(
         own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=1e-12
     )
+
+
+def assert_same_times(times, judged):
+    judged = judged.assign(failed=100.0 * ~judged.success, started=100.0 * judged.started_within)
+    columns = {
+        "cpu_seconds": "cpu_to_target",
+        "evaluations": "evaluations_to_target",
+        "failed_percent": "failed",
+        "started_within_percent": "started",
+    }
+    for own, shared in columns.items():
+        assert_same(measures.wide(times, own), measures.per_instance(judged, shared, "mean", TIMED))
 
 
 @pytest.fixture
@@ -45,7 +61,7 @@ def test_there_is_one_parameters_cell_and_it_starts_no_rerun(name):
 def test_the_page_opens_with_what_a_later_cell_computed_and_ends_with_its_rerun(name):
     _title, top, *cells = execution.read(NOTEBOOKS / f"{name}.ipynb").cells
     (computed,) = (cell for cell in cells if "top.show(" in cell.source)
-    *result, source = (output.data for output in top.outputs)
+    _news, *result, source = (output.data for output in top.outputs)
     assert result == [output.data for output in computed.outputs]
     assert source["text/markdown"].startswith("The published results come from")
     assert f"make rerun NOTEBOOK={name} " in cells[-1].outputs[0].data["text/markdown"]
@@ -61,6 +77,13 @@ def test_the_command_that_ends_a_page_reruns_it(run_notebook, jobs_run, tmp_path
     assert set(pd.read_csv(tmp_path / "fig06_change_gap.csv").against) == {"defaults"}
 
 
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_the_code_that_a_copy_leaves_out_is_what_a_kernel_skips(path):
+    notebook = execution.read(path)
+    marked = [cell for cell in notebook.cells if cell.source.startswith(MARK)]
+    assert marked == [c for c in execution.tagged(notebook, "published") if c.cell_type == "code"]
+
+
 def test_the_index_links_every_notebook():
     index = (NOTEBOOKS / "index.ipynb").read_text(encoding="utf-8")
     names = {path.name for path in NOTEBOOKS.glob("*.ipynb")} - {"index.ipynb"}
@@ -70,9 +93,10 @@ def test_the_index_links_every_notebook():
 @pytest.mark.parametrize("name", ["fig06", "fig07", "fig08"])
 def test_gaps(name, run_notebook, judged):
     cells = run_notebook(name)
-    assert_same(cells["gaps"].reset_index(), measures.gaps(judged(cells), TRIO))
+    for statistic, shown in (("min", cells["minimum"]), ("mean", cells["average"])):
+        assert_same(shown, measures.per_instance(judged(cells), "gap", statistic, TRIO))
     # With 30 runs, the bootstrap's interval is on the whole about as wide as the normal one.
-    gaps, by_case = cells["gaps"], cells["by_case"]
+    gaps, by_case = cells["gaps"], cells["results"].groupby(["instance", "algorithm"])
     assert (gaps.mean_gap.round(9) >= gaps.mean_gap_low.round(9)).all()
     assert (gaps.mean_gap.round(9) <= gaps.mean_gap_high.round(9)).all()
     width = (gaps.mean_gap_high - gaps.mean_gap_low).sum()
@@ -83,10 +107,10 @@ def test_gaps(name, run_notebook, judged):
 def test_times(name, run_notebook, judged, monkeypatch):
     cells = run_notebook(name)
     times = cells["times"]
-    assert_same(times, measures.times(judged(cells), TIMED))
+    assert_same_times(times, judged(cells))
     assert times.cpu_seconds.between(times.cpu_low, times.cpu_high, inclusive="neither").all()
     monkeypatch.setattr(runs, "SUCCESS_GAP", 1)
-    assert_same(cells["times_hard"], measures.times(judged(cells), TIMED))
+    assert_same_times(cells["times_hard"], judged(cells))
 
 
 @pytest.mark.parametrize("name", ["fig12", "fig13", "fig14"])
@@ -100,7 +124,7 @@ def test_published_gaps_and_standings(name, run_notebook, judged):
     for variable, comparison in tables[name].items():
         gaps = measures.published_gaps(judged(cells), comparison)
         assert_same(cells[variable], gaps)
-        own = cells["standings"](cells[variable])
+        own = defined_in("fig12").standings(cells[variable])
         own.columns = "instances gap cama_gap cama_ahead cama_wins ties cama_losses".split()
         assert_same(own, measures.standings(gaps))
 

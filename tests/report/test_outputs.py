@@ -8,9 +8,12 @@ import pytest
 from markdown_it import MarkdownIt
 from matplotlib.collections import LineCollection
 
-from report import measures, outputs, paper_plots, plots
-from report.runs import runs_frame
-from report.style import palette
+from report import outputs
+from report.definitions import defined_in
+from report.drawing import paper_plots, plots
+from report.drawing.style import palette
+from report.measuring import measures
+from report.measuring.runs import runs_frame
 
 GAPS = pd.DataFrame(
     {"cama": [0.0, 1.0], "GTS": [9.0, math.nan], "XK": math.nan}, index=["CMT2", "$x^$"]
@@ -47,7 +50,7 @@ def test_missing_series_are_named_once_and_a_successor_is_hatched():
 def test_a_few_failed_runs_are_named_and_more_get_a_panel(study):
     def drawn(instances):
         runs = runs_frame(study(instances, {"cama": 1, "sgma": 6}))
-        return plots.time_panels(measures.times(runs, ["cama", "sgma"]))
+        return plots.time_panels(defined_in("fig09").mean_times(runs))
 
     few, many = drawn(["CMT1"]), drawn(["CMT1", "CMT2", "CMT3"])
     assert legend(few)[-1] == "lower bound: 3 of 3 SGMA runs on c1 never got there"

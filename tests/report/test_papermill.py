@@ -8,11 +8,12 @@ from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell, new_notebook
 from papermill.cli import papermill
 
-from report import execution, published_cells
 from report.driver import NOTEBOOKS
 from report.experiment import Experiment
 from report.first_screen import WAITING
 from report.parameters import assignments
+from report.publishing import execution
+from report.rerunning import published_cells
 
 # A notebook gets those of these that its parameters cell names.
 RERUN = {"runs": 2, "instances": "example", "evaluations": 300}
@@ -43,9 +44,10 @@ def test_it_runs_with_parameters(path, output, jobs_run, tmp_path):
     for cell in execution.tagged(executed, "comparison"):
         assert "CAMA on example" in str(cell.outputs)
     for computed in (cell for cell in executed.cells if "top.show(" in cell.source):
-        *result, source = (output.data for output in executed.cells[1].outputs)
+        news, *result, source = (output.data for output in executed.cells[1].outputs)
         assert result == [output.data for output in computed.outputs]
         assert source["text/markdown"].startswith("**This is a rerun.**")
+        assert "rerun" in news["text/markdown"]
 
 
 def test_a_rerun_that_fails_leaves_no_old_result_at_the_top():
@@ -57,7 +59,7 @@ def test_a_rerun_that_fails_leaves_no_old_result_at_the_top():
     notebook = new_notebook(cells=[top, earlier, parameters, load])
     with pytest.raises(CellExecutionError, match="runs must be"):
         NotebookClient(notebook, kernel_name="python3").execute()
-    assert [output.data["text/markdown"] for output in top.outputs] == [WAITING, "", ""]
+    assert [output.data["text/markdown"] for output in top.outputs] == ["", WAITING, "", ""]
 
 
 def test_a_marked_cell_is_skipped_only_while_a_rerun_is_loaded(monkeypatch):

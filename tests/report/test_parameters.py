@@ -1,9 +1,10 @@
 import pytest
 
 from cama.problem.errors import CamaError
-from report import execution, outputs, parameters
+from report import outputs, parameters
 from report.experiment import Experiment
 from report.published import ROOT
+from report.publishing import execution
 
 CELL = "# Parameters: some words.\nruns = None\ngamma = None"
 SET_UP = 'experiment = Experiment("fig06", globals())'

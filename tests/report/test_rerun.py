@@ -5,7 +5,8 @@ import pytest
 
 from cama.study import code, runner
 from cama.study.store import read_runs
-from report import comparison_plots, experiment
+from report import experiment
+from report.drawing import comparison_plots
 from report.experiment import Experiment
 
 ARTIFACTS = ["table1", "table2", *(f"fig{number:02}" for number in range(6, 15))]

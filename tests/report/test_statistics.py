@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from report import statistics
+from report.measuring import statistics
 
 # Student (1908), The Probable Error of a Mean: hours of sleep gained with two drugs.
 DRUG_1 = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0]
@@ -62,8 +62,9 @@ def test_estimates():
     assert f"{statistics.mean_estimate([3]):.1f} {statistics.mean_estimate([]):.1f}" == "3.0 n/a"
 
 
-def test_a_difference_has_welchs_interval():
-    first, second = [3.1, 2.2, 5.0, 4.4], [1.0, 1.4, 0.9, 2.5, 1.1, 1.6]
-    interval = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
-    assert statistics.difference_estimate(first, second)[1:] == pytest.approx(tuple(interval))
-    assert statistics.difference_estimate([2, 2], [1, 1, 1]) == (1, 1, 1)
+def test_the_bootstrap_skips_missing_values_and_nears_students_interval():
+    values = np.random.default_rng(1).normal(size=200)
+    drawn = statistics.bootstrap([*values, math.nan])
+    assert drawn == approx(statistics.mean_estimate(values), abs=0.01)
+    assert statistics.bootstrap([2, 2]) == (2, 2, 2)
+    assert math.isnan(statistics.bootstrap([2]).low)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
+from report.drawing.style import COLOURS, ROUTES, SPARE, WORSE
 from report.published import COMPARISONS, FIVE
-from report.style import COLOURS, ROUTES, SPARE, WORSE
 
 # On linear RGB. The three deficiencies are those of Machado, Oliveira and Fernandes (2009).
 VISION = {

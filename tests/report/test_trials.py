@@ -9,9 +9,9 @@ import pytest
 from cama import sequences
 from cama.search.memes import MEMES
 from cama.search.settings import ALGORITHMS, Settings
-from report import judging
 from report.experiment import DATA, stored, trials
-from report.runs import runs_frame
+from report.measuring import judging
+from report.measuring.runs import runs_frame
 from testbed import contest
 
 

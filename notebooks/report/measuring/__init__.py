@@ -1,0 +1,1 @@
+"""From stored runs to numbers, and the rules that judge the paper's claims."""

@@ -1,0 +1,1 @@
+"""Executing the notebooks, checking what they made, and typesetting the article."""

@@ -1,0 +1,1 @@
+"""Making the runs of a rerun, and setting them beside those that it changed."""

@@ -1,0 +1,66 @@
+"""A user's study file, as the source of a notebook's runs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cama.problem.catalogue import PAPER_INSTANCES
+from cama.problem.errors import CamaError
+from cama.study.definition import Variant, complete_settings, read_study
+from cama.study.store import Record
+from report import parameters, reuse
+from report.outputs import escape
+from report.published import NAMES, display_name
+from report.rerunning.comparison import overspent
+from report.rerunning.making import Maker
+
+
+class OwnStudy:
+    """Its labels are the algorithms' names in a notebook. CAMA is added if it lacks that label."""
+
+    def __init__(self, file: Any) -> None:
+        path = Path(str(file)).expanduser()
+        self.path = ((parameters.folder_holding(str(path)) or Path()) / path).absolute()
+        study = read_study(self.path)
+        variants = {variant.label: variant for variant in study.variants}
+        for label in variants.keys() & set(NAMES.values()):
+            raise CamaError(f"the label {label} is the name of an algorithm; choose another")
+        if "cama" not in variants:
+            limits = study.variants[0].limits | {"workers": 1}
+            settings = complete_settings("cama", {})
+            variants["cama"] = Variant("cama", "cama", study.instances, settings, limits, None)
+        self.study = replace(study, variants=(variants.pop("cama"), *variants.values()))
+        self.labels = [variant.label for variant in self.study.variants]
+
+    def runs(self, maker: Maker, instances: Sequence[str]) -> list[Record]:
+        """Leaves out the paper's instances that are not among these, unless that leaves none."""
+        foreign = set() if "paper" in instances else set(PAPER_INSTANCES) - set(instances)
+        kept = set(self.study.instances) - foreign or set(self.study.instances)
+        variants = tuple(
+            replace(each, instances=tuple(name for name in each.instances if name in kept))
+            for each in self.study.variants
+        )
+        # A changed variant gets a new folder, to which the runs of the others are copied.
+        design = [(each.label, each.algorithm, each.settings, each.limits) for each in variants]
+        name = f"study-{reuse.digest(repr((design, maker.reuses)))}"
+        store = maker.store(name, (each.algorithm for each in variants))
+        # What `cama run` stored does not tell whether the shared code was edited since.
+        by_cama_run = [self.study.output] if reuse.code_replays() else []
+        records = maker.complete(replace(self.study, variants=variants, output=store), by_cama_run)
+        return [run | {"algorithm": run["variant"]} for run in records]
+
+    def describe(self, records: Sequence[Record]) -> str:
+        lines = [f"The study is {escape(self.path.name)}:\n", *map(_line, self.study.variants)]
+        if any(each.limits != self.study.variants[0].limits for each in self.study.variants):
+            lines.append("\n**The budgets differ**, so a difference is not the algorithms' alone.")
+        return "\n".join(lines) + overspent(records)
+
+
+def _line(variant: Variant) -> str:
+    defaults = complete_settings(variant.algorithm, {})
+    changed = {name: x for name, x in variant.settings.items() if defaults.get(name) != x}
+    budget = {name: x for name, x in variant.limits.items() if x and (name, x) != ("workers", 1)}
+    values = (f"{name} = {value}" for name, value in (changed | budget).items())
+    terms = ", ".join([variant.algorithm, *values])
+    return f"- **{escape(display_name(variant.label))}**: {escape(terms)}"
