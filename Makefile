@@ -42,8 +42,10 @@ book: install ## Render the article, the notebooks and the manual as a site, in 
 		. _build/book
 	@echo "Open _build/book/index.html"
 
+# Autosave is off, or JupyterLab would write its Python's version into each notebook that is read.
 lab: install ## Open the introduction in JupyterLab
-	$(BIN)/jupyter lab --ip 127.0.0.1 --LabApp.default_url=/lab/tree/notebooks/index.ipynb $(ARGS)
+	$(BIN)/jupyter lab --ip 127.0.0.1 --LabApp.app_settings_dir=$(CURDIR)/docs/lab \
+		--LabApp.default_url=/lab/tree/notebooks/index.ipynb $(ARGS)
 
 rerun: install ## Rerun one experiment into reruns/: NOTEBOOK=fig06 ARGS="-p gamma 0.5 -p runs 5"
 	$(if $(NOTEBOOK),,$(error Name a notebook, as in: make rerun NOTEBOOK=fig06))

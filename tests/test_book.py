@@ -9,7 +9,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 CONFIGURATION = Path(__file__).parents[1] / "docs" / "book"
 GOOD_LINKS = (
-    "[a](../docs/new.md#a-section) [b](../src) [c](../src/code.py#L2) [d](../figures/t.md) "
+    "[a](../docs/new.md#A-section) [b](../src) [c](../src/code.py#L2) [d](../figures/t.md) "
     "[e](https://example.invalid)"
 )
 

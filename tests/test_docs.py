@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from cama.plus.settings import PlusSettings
-from report import execution
-from report.article_pdf import manuscript
+from report.publishing import execution
+from report.publishing.article_pdf import manuscript
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,6 +24,16 @@ def table_rows(path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_links_to_sections_have_the_anchors_that_jupyterlab_makes():
+    missed = []
+    for page in [*PAGES, ROOT / "data/README.md", *(ROOT / "notebooks").glob("*.ipynb")]:
+        for file, anchor in re.findall(r"\]\(((?:[^():#]+\.md)?)#([^)]+)", text(page)):
+            headings = re.findall(r"^#+ (.*)", text(page.parent / file if file else page), re.M)
+            if anchor not in [heading.replace(" ", "-") for heading in headings]:
+                missed.append((page.name, file, anchor))
+    assert missed == []
 
 
 def test_the_readme_opens_with_the_article_and_quotes_its_findings():

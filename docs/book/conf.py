@@ -8,7 +8,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 
 project = html_title = "cama"
 author = "the cama authors"
-extensions = ["myst_nb", "contents", "repository_files", "link_check"]
+extensions = ["myst_nb", "contents", "pictures", "repository_files", "link_check"]
 root_doc = "notebooks/article"
 include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb", "figures/*.md", "data/**.md"]
 

@@ -21,6 +21,7 @@ LANGUAGES = {".py": "python", ".toml": "toml", ".yml": "yaml", ".cff": "yaml", "
 LANGUAGES |= dict.fromkeys([".csv", ".tex", ".txt", ".vrp", ".sol", ""], "text")
 
 BEFORE_A_FILES_ANCHOR = re.compile(r"(\]\((?![a-z]+:)[^()#\s]+(?<!\.md)(?<!\.ipynb))#")
+A_PAGES_ANCHOR = re.compile(r"(\]\((?:[^():#\s]+\.(?:md|ipynb))?)(#[^)\s]+)")
 
 linked: set[Path] = set()
 
@@ -40,6 +41,11 @@ def link(app: Sphinx, page: str, path: Path) -> str:
 def keep_anchors(app: Sphinx, page: str, source: list[str]) -> None:
     """MyST drops the #L12 of a link to a file, unless it is escaped."""
     source[0] = BEFORE_A_FILES_ANCHOR.sub(r"\1%23", source[0])
+
+
+def lower_anchors(app: Sphinx, page: str, source: list[str]) -> None:
+    """Ours have the heading's capitals, for JupyterLab. MyST's have none."""
+    source[0] = A_PAGES_ANCHOR.sub(lambda link: link[1] + link[2].lower(), source[0])
 
 
 def redirect_links(app: Sphinx, doctree: nodes.document) -> None:
@@ -91,5 +97,6 @@ def contents(folder: Path, pattern: str) -> list[Path]:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", keep_anchors)
+    app.connect("source-read", lower_anchors)
     app.connect("doctree-read", redirect_links, priority=400)  # before downloads are collected
     app.connect("html-collect-pages", file_pages)
