@@ -5,7 +5,6 @@ channels:
 dependencies:
   - python>=3.11
   # The solver
-  - chardet>=7.8
   - filelock>=3.14
   - lazy-loader>=0.4
   - matplotlib>=3.9
@@ -14,7 +13,6 @@ dependencies:
   - pandas>=2.2.2
   - platformdirs>=4.2
   - pooch>=1.8
-  - python-calamine>=0.12
   - requests>=2.31
   - scipy>=1.15
   - tqdm>=4.66
@@ -48,7 +46,9 @@ dependencies:
   - pip
   - pip:
       - build>=1.2.1
+      - chardet>=7.8
       - pypandoc-binary>=1.17
+      - python-calamine>=0.12
       - sphinx-mathjax-offline>=0.0.2
       - typst>=0.15.2
       - vrplib>=2.2
