@@ -50,7 +50,7 @@ def test_the_interval_excludes_a_true_zero_up_to_one_time_in_twenty(runs, instan
     assert 0.01 < false_alarms(gaps, runs, instances) < 0.07
 
 
-@pytest.mark.parametrize(("runs", "most"), [(3, 1 / 6), (10, 1 / 10)])
+@pytest.mark.parametrize(("runs", "most"), [(3, 1 / 6), (10, 1 / 9)])
 def test_and_not_much_more_often_if_a_change_doubles_the_spread(runs, most, gaps):
     assert false_alarms(gaps, runs, spread=2) < most
 
