@@ -97,7 +97,9 @@ def _variant(label: str, own: Mapping[str, Any], study: Mapping[str, Any], home:
     _refuse_unknown(own, VARIANT_KEYS)
     algorithm, known = own.get("algorithm"), (*ALGORITHMS, *PEERS)
     if label != algorithm and not re.fullmatch(r"\w[\w.=+/ -]*", label):
-        raise CamaError("a label starts with a letter or digit, and may also hold _ . = + - /")
+        raise CamaError(
+            "a label starts with a letter or digit, and may also hold spaces and _ . = + - /"
+        )
     if not isinstance(algorithm, str) or not (algorithm in known or is_own(algorithm)):
         choices = f"{', '.join(known)}, or MODULE:FUNCTION"
         raise CamaError(f"algorithm must be one of {choices}, not {algorithm!r}")

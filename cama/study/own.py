@@ -45,16 +45,22 @@ def require_callable(function: Callable[..., Any], settings: dict[str, Any]) -> 
 
 
 def own_sources(algorithm: str) -> list[Path]:
-    """All the files of its package, or the module's file and those beside it that it imports."""
+    """The files of its module or package, and of those beside it that they import."""
     name = re.split("[.:]", algorithm)[0]
     if name not in sys.modules:
         import_function(algorithm, ".")
     top = sys.modules[name]
-    if hasattr(top, "__path__"):
-        return sorted(path for folder in top.__path__ for path in Path(folder).rglob("*.py"))
-    files = [Path(file)] if (file := getattr(top, "__file__", None)) else []
+    places = getattr(top, "__path__", None) or [getattr(top, "__file__", None)]
+    homes = [Path(place).parent for place in places if place]
+    files = [path for home in homes for path in _files_of(name, home)]
+    own_homes = [home for home in homes if home.name not in ("site-packages", "dist-packages")]
     for each in files:  # The list grows meanwhile.
         imports = re.findall(r"(?m)^\s*(?:from|import) (.*)", each.read_text(errors="replace"))
-        beside = {each.with_name(f"{word}.py") for word in re.findall(r"\w+", " ".join(imports))}
-        files += sorted(filter(Path.is_file, beside - set(files)))
+        words = set(re.findall(r"\w+", " ".join(imports))) - {"cama"}
+        beside = {path for home in own_homes for word in words for path in _files_of(word, home)}
+        files += sorted(beside - set(files))
     return files
+
+
+def _files_of(module: str, home: Path) -> list[Path]:
+    return [*home.glob(f"{module}.py"), *sorted((home / module).rglob("*.py"))]

@@ -120,12 +120,17 @@ class Experiment:
         self._load(instances, algorithms, rivals)
         return runs_frame(self._records)
 
+    @property
+    def caveat(self) -> str:
+        """What a table of these runs must say, as it may be read without its page."""
+        return self.study.caveat if self.study else ""
+
     def describe(self) -> Markdown:
         """Which runs were loaded, and where they depart from the paper's protocol."""
         source = "**This is a rerun.** Its" if self.is_rerun else "The published"
         text = prose.basis(self._judged(), f"{source} results come from").data
         if self.study:
-            text += f"\n\n{self.study.describe(self._records)}"
+            text += f"\n\n{self.study.describe()}"
         if self.rerun.swept:
             text += (
                 f"\n\nThey are those of the first value of the sweep, `{self.rerun.swept} = "

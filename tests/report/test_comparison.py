@@ -129,6 +129,3 @@ def test_a_function_that_meets_cama_on_other_terms_is_pointed_out(record):
     changed = record("example", "cama", 1, 1.0, settings={"population": 100})
     assert comparison.unequal_terms([usual, own]) == comparison.unequal_terms([changed]) == ""
     assert "your function did not" in comparison.unequal_terms([changed, own])
-    assert "overspent: " in comparison.unequal_terms([own | {"evaluations": 300_001}]).replace(
-        "*", ""
-    )

@@ -89,6 +89,19 @@ def test_a_variant_with_another_budget_is_not_held_against_cama(file):
     assert "The budgets differ" in experiment.describe().data
 
 
+def test_nor_does_it_win_or_lose_and_the_tables_say_why(file, run_notebook):
+    edit(file, "settings = { patience = 2 }", "evaluations = 600")
+    cells = run_notebook("compare", study="mine.toml")
+    assert list(cells["wins"].index) == ["My idea"]
+    assert "The budgets differ" in (cells["folder"] / "costs.tex").read_text()
+
+
+def test_a_function_that_overspends_is_refused(file):
+    edit(next(file.parent.glob("idea_*.py")), "=evaluations", "=2 * evaluations")
+    with pytest.raises(CamaError, match="My idea overspent: 600"):
+        runs()
+
+
 def test_a_figure_keeps_to_its_own_instances_and_copied_times_are_not_shown(
     file, benchmarks, run_notebook
 ):

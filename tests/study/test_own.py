@@ -10,7 +10,7 @@ import pytest
 import cama
 from cama.cli import main
 from cama.problem.errors import CamaError
-from cama.study.code import search_code
+from cama.study.code import running_code, search_code
 from cama.study.definition import define_study
 from cama.study.execute import execute
 from cama.study.plan import jobs_to_do, plan_study
@@ -27,6 +27,7 @@ def forget_the_module(monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield
     sys.modules.pop("mymodule", None)
+    running_code.cache_clear()
 
 
 @pytest.fixture
@@ -158,6 +159,14 @@ def test_an_edit_to_a_module_that_it_imports_is_noticed(study, tmp_path):
         (tmp_path / f"{name}.py").write_text(text)
         hashes.append(search_code("mymodule:solve"))
     assert hashes[0] != hashes[1] == hashes[2]
+
+
+def test_so_is_one_to_a_package_beside_it(study, tmp_path):
+    study("from helpers.rate import RATE")
+    (tmp_path / "helpers").mkdir()
+    before = search_code("mymodule:solve")
+    (tmp_path / "helpers" / "rate.py").write_text("RATE = 2")
+    assert search_code("mymodule:solve") != before
 
 
 def test_a_dropped_setting_is_a_change(study):

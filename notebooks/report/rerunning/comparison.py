@@ -147,26 +147,16 @@ def explanation(table: pd.DataFrame) -> str:
     )
 
 
-def overspent(new: Sequence[Record]) -> str:
-    own = [run for run in new if run["algorithm"] not in (*ALGORITHMS, "plus")]
-    if over := [run for run in own if 0 < _budget(run) < (run["evaluations"] or 0)]:
-        return (
-            f"\n\n**Your function overspent:** {over[0]['evaluations']:,} evaluations in one run, "
-            f"with a budget of {_budget(over[0]):,}."
-        )
-    return ""
-
-
 def unequal_terms(new: Sequence[Record]) -> str:
     """What makes a researcher's own function and CAMA differ in more than their code."""
-    own, text = [run for run in new if run["algorithm"] not in ALGORITHMS], overspent(new)
+    own = [run for run in new if run["algorithm"] not in ALGORITHMS]
     used = (run["settings"] for run in new if run["algorithm"] == "cama")
     if own and any(Settings.from_mapping(each) != Settings() for each in used):
-        text += (
+        return (
             "\n\n**CAMA got the changed settings, and your function did not.** So the difference "
             "between them includes the effect of those settings."
         )
-    return text
+    return ""
 
 
 def headlines(table: pd.DataFrame) -> pd.DataFrame:
@@ -249,10 +239,6 @@ def shown(table: pd.DataFrame, swept: str | None = None) -> pd.DataFrame:
         "Baseline's cost": table.baseline_cost.map(_cost),
     }
     return pd.DataFrame(text)
-
-
-def _budget(run: Record) -> int:
-    return run["budget"]["evaluations"] or 0
 
 
 def _cost(value: float) -> str:

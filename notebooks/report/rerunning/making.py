@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cama.problem.errors import CamaError
 from cama.study import code
+from cama.study.own import is_own
 from cama.study.store import Record, append_run, exclusive, read_runs, run_key
 from report import parameters, reuse
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:  # Reading the published runs needs none of what runs a study.
     from cama.study.definition import Study
 
 CODE = "_code-"  # In the name of a folder of runs, this precedes the hash of their code.
+LEEWAY = 1.1  # A loop of one's own may finish its last child after the budget is spent.
 
 
 class Maker(NamedTuple):
@@ -48,11 +50,23 @@ class Maker(NamedTuple):
             raise CamaError(f"{len(failures)} runs failed, the first being {failures[0]}")
         # A folder may also hold more seeds or instances, from another rerun.
         keys = {job.key for job in plan.jobs}
-        return [run for run in read_runs(study.output) if run_key(run) in keys]
+        runs = [run for run in read_runs(study.output) if run_key(run) in keys]
+        for run in runs:
+            _refuse_overspending(run)
+        return runs
 
     def _other_stores(self) -> list[Path]:
         stores = f"runs/*{CODE}{reuse.shared_code()}-*"
-        return sorted({*self.folder.glob(stores), *parameters.RERUNS.glob(f"*/{stores}")})
+        return sorted({*self.folder.glob(stores), *parameters.RERUNS.rglob(stores)})
+
+
+def _refuse_overspending(run: Record) -> None:
+    budget, spent = run["budget"]["evaluations"], run["evaluations"]
+    if is_own(run["algorithm"]) and budget and spent and spent > LEEWAY * budget:
+        raise CamaError(
+            f"{run['variant']} overspent: {spent:,} evaluations in one run, with a budget of "
+            f"{budget:,}; keep to it, or give the variant a larger one"
+        )
 
 
 def before_the_edit(store: Path) -> list[Record]:

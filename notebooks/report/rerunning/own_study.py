@@ -12,7 +12,6 @@ from cama.study.store import Record
 from report import parameters, reuse
 from report.outputs import escape
 from report.published import NAMES, display_name
-from report.rerunning.comparison import overspent
 from report.rerunning.making import Maker
 
 
@@ -50,11 +49,25 @@ class OwnStudy:
         records = maker.complete(replace(self.study, variants=variants, output=store), by_cama_run)
         return [run | {"algorithm": run["variant"]} for run in records]
 
-    def describe(self, records: Sequence[Record]) -> str:
+    def describe(self) -> str:
         lines = [f"The study is {escape(self.path.name)}:\n", *map(_line, self.study.variants)]
-        if any(each.limits != self.study.variants[0].limits for each in self.study.variants):
-            lines.append("\n**The budgets differ**, so a difference is not the algorithms' alone.")
-        return "\n".join(lines) + overspent(records)
+        return "\n".join([*lines, "", self.caveat])
+
+    @property
+    def on_other_budgets(self) -> list[str]:
+        """The labels whose budget is not CAMA's."""
+        cama, *others = self.study.variants
+        return [each.label for each in others if each.limits != cama.limits]
+
+    @property
+    def caveat(self) -> str:
+        """For the page and its tables, which may be read without it."""
+        cama, notes = self.study.variants[0], []
+        if self.on_other_budgets:
+            notes.append("The budgets differ, so a difference is not the algorithms' alone.")
+        if cama.settings != complete_settings("cama", {}):
+            notes.append("CAMA ran with other settings than its defaults.")
+        return " ".join(notes)
 
 
 def _line(variant: Variant) -> str:
