@@ -64,7 +64,9 @@ def require_writable(
     if suffix == ".geojson" and instance.metric not in IN_DEGREES:
         raise CamaError(f"cannot write {path}: GeoJSON needs latitudes and longitudes")
     with _draft_beside(path) as (_, target):
-        if not target.exists():
+        try:
+            target.stat()  # From Python 3.14, `exists` hides that a name is too long.
+        except FileNotFoundError:
             return
         if not target.is_file():
             raise CamaError(f"cannot write {path}: it is a folder or a device, not a file")

@@ -43,7 +43,7 @@ def steps(a, b):
 TSPLIB = {
     "EUC": lambda a, b: nint(math.dist(a, b)),
     "CEIL": lambda a, b: math.ceil(math.dist(a, b)),
-    "MAN": lambda a, b: nint(sum(steps(a, b))),
+    "MAN": lambda a, b: nint(np.sum(steps(a, b))),  # as C adds; `sum` differs from 3.12
     "MAX": lambda a, b: max(map(nint, steps(a, b))),
     "ATT": att,
     "GEO": geo,
