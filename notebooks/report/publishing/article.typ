@@ -30,7 +30,7 @@
 #show table.cell.where(y: 0): strong
 // A verdict other than "yes" stands out, in grey because colours stand for algorithms.
 #show table.cell: it => {
-  show regex("^partly$"): highlight.with(fill: luma(210), extent: 2pt)
+  show regex("^undecided$"): highlight.with(fill: luma(210), extent: 2pt)
   show regex("^no$"): word => highlight(fill: black, extent: 2pt, text(fill: white, word))
   it
 }
