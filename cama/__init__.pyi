@@ -1,4 +1,4 @@
-from .memetic import MemeticNetwork as MemeticNetwork
+from .memetic.network import MemeticNetwork as MemeticNetwork
 from .output.result import Result as Result
 from .parts import Parts as Parts
 from .problem.checker import check as check

@@ -1,7 +1,7 @@
 """Does `learning="sequences"` beat its rivals? Writes data/trials/sequence_*.csv.gz.
 
 Design. The four bags of sequence_tuning.py on 200 new instances each, and a knapsack, which played
-no part in the design or the tuning. The network has its defaults, and each rival its winner of the
+no part in the tuning. The network has its defaults, and each rival its winner of the
 tuning. All get 0.1 s, taking turns on an otherwise idle machine, and then 10,000 calls.
 The best fixed choice is picked for each bag and budget in hindsight, on the first of these same
 instances: every sequence that the roles allow, then even mixtures of the best, then the tolerance.
@@ -37,7 +37,7 @@ from testbed import contest, rivals
 from testbed.contest import TUNED
 
 PROBLEMS = ("flow_shop", "routing", "set_covering", "knapsack", "kicks")
-SEEDS, BUDGETS = range(1000, 1200), ((0, 0.1), (10_000, 0.0))
+SEEDS, BUDGETS = range(2000, 2200), ((0, 0.1), (10_000, 0.0))
 CHAINS = [f"planted {length} {penalty}" for length in (2, 3) for penalty in ("0", "5", "inf")]
 OVERHEAD_CALLS, OVERHEAD_ROUNDS = 20_000, 15
 
@@ -85,7 +85,6 @@ def overhead(contestant: str, seed: int) -> Row:
         network = cama.MemeticNetwork(
             dict.fromkeys(names, meme),
             rivals.State.objective,
-            settings={"learning": "sequences"},
             copy=lambda state: state,
         )
         return {"microseconds": timed(network.search, start, OVERHEAD_CALLS) - bare}

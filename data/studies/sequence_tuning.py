@@ -3,8 +3,7 @@
 Design. Four bags of notebooks/testbed: flow shop, routing, set covering, and the flow shop with its
 random changes alone. A run has 10,000 calls, and its seed also makes its instance. Candidates are
 drawn from the lists below. All meet 12 instances of each problem, the best 10 meet 24 more, and the
-best 3 meet 60 more. The network races 40. `alns` races 80, because the network's 40 also raced in a
-form without DETOUR, which lost on the last bag, and whose rows are not kept.
+best 3 meet 60 more. The network races 40, and `alns` 80.
 The two kinds of uniform choice have one or two values only, and race all their combinations.
 
 Rule. A run's score is the logarithm of its cost, less the mean over that contestant's candidates
@@ -13,11 +12,12 @@ lowest mean score wins, and is used on every problem. `exploration` is not raced
 here, and is what finds a planted chain. It is the least of EXPLORATION with which the winner finds
 each planted chain of three in at least 39 of 40 runs of 20,000 calls.
 
-The network's race replays at its own commit only: the released form refreshes its odds less often,
-and drops the first meme from a winner's last repeat. `exploration` was chosen on that form.
+The rivals raced before the rule of acceptance ignored negligible gains, so their rows replay at
+their own commit only.
 
-The method itself came from prototypes on these same four bags and the planted chains, with seeds
-below 200. Their 20,000 or so runs are not stored, and have no counterpart for `alns`.
+The method itself came from prototypes on the first three bags, the knapsack and the planted chains,
+with seeds below 200. Their 3,000 or so runs, and the 20,000 behind the method of 0.2.0, are not
+stored, and have no counterpart for `alns`.
 """
 
 import json
@@ -33,17 +33,14 @@ from testbed import contest
 
 PROBLEMS, CALLS = ("flow_shop", "routing", "set_covering", "kicks"), 10_000
 CANDIDATES, ROUNDS = 40, ((80, range(200, 212)), (10, range(212, 236)), (3, range(236, 296)))
-TOLERANCES, EXPLORATION = (2, 3, 4, 6, 9), (0.7, 1.0, 1.4, 2.0, 2.8)
-DETOURS = (3.0, 8.0, 20.0)
+TOLERANCES, EXPLORATION = (2, 3, 4, 6, 9), (0.15, 0.3, 0.6, 1.2)
 NETWORK = {
-    "tolerance": (4, 3, 6, 9),
-    "gamma": (0.995, 0.98, 0.999),
-    "beta": (6, 4, 9),
-    "longest": (5, 4),
-    "TRACE": (0.7, 0.5, 0.9),
-    "OPTIMISM": (2.0, 1.0, 3.0),
-    "NEAR_MISS": (1.5, 0.5, 4.0),
-    "DIRECT": (0.05, 0.02, 0.15),
+    "tolerance": (6, 4, 9),
+    "gamma": (0.98, 0.95, 0.995),
+    "BETTER": (0.3, 0.1, 1.0),
+    "ACCEPTED": (0.3, 0.03, 0.1),
+    "ALONE": (0.2, 0.05, 1.0),
+    "OPTIMISM": (0.1, 0.05, 0.2),
 }
 
 
@@ -52,7 +49,7 @@ def alns_candidate(rng: random.Random) -> dict[str, Any]:
     scheme = rng.choice(["AlphaUCB", "AlphaUCB", "RouletteWheel", "SegmentedRouletteWheel"])
     better = rng.choice([0.05, 0.2, 0.5, 1])
     scores = [1, better, better * rng.choice([0, 0.02, 0.2]), 0]
-    values: dict[str, Any] = {"tolerance": rng.choice(NETWORK["tolerance"]), "scheme": scheme}
+    values: dict[str, Any] = {"tolerance": rng.choice((4, 3, 6, 9)), "scheme": scheme}
     if scheme == "AlphaUCB":
         return values | {"scores": scores, "alpha": rng.choice([0.0003, 0.002, 0.01, 0.05])}
     top = rng.choice([5, 25, 100])  # Weights start at 1, and none may fall to 0.
@@ -62,16 +59,22 @@ def alns_candidate(rng: random.Random) -> dict[str, Any]:
     return values | {"decay": rng.choice([0.5, 0.8, 0.9]), "seg_length": rng.choice([50, 200])}
 
 
+def alns_candidates() -> list[dict[str, Any]]:
+    rng = random.Random(1)
+    for options in (4, 3, 3, 2, 3, 3, 3, 3) * 39:  # The stored race drew its own after these.
+        rng.randrange(options)
+    return [alns_candidate(rng) for _ in range(2 * CANDIDATES)]
+
+
 def candidates() -> dict[str, list[dict[str, Any]]]:
     rng = random.Random(1)
     network = [{name: values[0] for name, values in NETWORK.items()}]
     network += [
         {n: rng.choice(values) for n, values in NETWORK.items()} for _ in range(1, CANDIDATES)
     ]
-    alns = [alns_candidate(rng) for _ in range(2 * CANDIDATES)]
     return {
-        "network": [each | {"DETOUR": rng.choice(DETOURS), "exploration": 1.0} for each in network],
-        "alns": alns,
+        "network": [each | {"exploration": 0.3} for each in network],
+        "alns": alns_candidates(),
         "uniform": [
             {"tolerance": t, "going_on": g} for t, g in product(TOLERANCES, (0, 0.25, 0.5))
         ],

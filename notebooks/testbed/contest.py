@@ -12,7 +12,7 @@ from unittest.mock import patch
 import numpy as np
 
 import cama
-from cama import sequences
+from cama.memetic import bandit, sequences
 from testbed import planted, rivals
 from testbed.problem import KICK, Problem, seed_memes
 
@@ -47,16 +47,15 @@ def instance(problem: str, seed: int) -> Problem:
 
 
 def network_of(problem: Problem, seed: int, **settings: Any) -> cama.MemeticNetwork:
-    chosen = {"learning": "sequences"} | settings
     return cama.MemeticNetwork(
-        problem.memes, problem.cost, seed=seed, settings=chosen, copy=np.ndarray.copy
+        problem.memes, problem.cost, seed=seed, settings=settings, copy=np.ndarray.copy
     )
 
 
 def run(
     problem: str, seed: int, contestant: str, values: str, calls: int, seconds: float, **labels: Any
 ) -> dict[str, Any]:
-    """`values` is JSON, where capitals name constants of cama.sequences. A limit of 0 is none."""
+    """`values` is JSON, where capitals name constants of cama.memetic. A limit of 0 is none."""
     made, chosen, likeliest = instance(problem, seed), json.loads(values), None
     seed_memes(seed)
     if contestant == "alns":  # before the clock starts
@@ -69,7 +68,7 @@ def run(
         best, called = walk.best, walk.made
     else:
         constants = {name: chosen.pop(name) for name in list(chosen) if name.isupper()}
-        with patch.dict(vars(sequences), constants):
+        with patch.dict(vars(sequences), constants), patch.dict(vars(bandit), constants):
             network = network_of(made, seed, **chosen)
             best = network.search(
                 made.start, calls or None, seconds=seconds or None, progress=False

@@ -12,36 +12,24 @@ from typing import Any
 
 import numpy as np
 
-from cama.sequences import Scale, SequenceSettings
+from cama.memetic import walk as acceptance
+from cama.memetic.sequences import SequenceSettings
 from testbed.problem import DESCENT, DESTROY, KICK, REPAIR, Problem
 
 Names = tuple[str, ...]
 
 
-class Walk:
-    """The budget, the current solution and the best, under record-to-record travel."""
+class Walk(acceptance.Walk):
+    """The network's own rule of acceptance, with a budget."""
 
     def __init__(self, problem: Problem, calls: float, seconds: float, tolerance: float) -> None:
-        self.calls, self.seconds, self.tolerance, self.scale = calls, seconds, tolerance, Scale()
-        self.solution = self.best = problem.start
-        self.cost = self.best_cost = problem.cost(problem.start)
+        super().__init__(problem.start, problem.cost(problem.start), tolerance, acceptance.Scale())
+        self.calls, self.seconds = calls, seconds
         self.made, self.began = 0, time.perf_counter()
 
-    @property
-    def spent(self) -> float:
-        return max(self.made / self.calls, (time.perf_counter() - self.began) / self.seconds)
-
-    def offer(self, solution: Any, cost: float) -> bool:
-        """Is it the new current solution?"""
-        self.scale.note(cost, self.cost, self.best_cost)
-        if cost < self.best_cost:
-            self.best, self.best_cost = solution, cost
-        highest = self.best_cost + self.tolerance * self.scale.gain * max(1 - self.spent, 0)
-        if cost <= highest:
-            self.solution, self.cost = solution, cost
-        elif self.cost > highest:
-            self.solution, self.cost = self.best, self.best_cost
-        return cost <= highest
+    def goes_on(self) -> bool:
+        self.spent = max(self.made / self.calls, (time.perf_counter() - self.began) / self.seconds)
+        return self.spent < 1
 
 
 def sensible_sequences(problem: Problem) -> list[Names]:
@@ -59,7 +47,7 @@ def uniform(problem: Problem, seed: int, walk: Walk, going_on: float) -> None:
     """Knows no roles. It goes on from a cost of inf, and by this chance from a failure."""
     rng, chance = np.random.default_rng(seed), random.Random(seed).random
     memes = list(problem.memes.values())
-    while walk.spent < 1:
+    while walk.goes_on():
         solution = walk.solution.copy()
         for _ in range(SequenceSettings().longest):
             solution = memes[int(chance() * len(memes))](solution, rng)
@@ -75,7 +63,7 @@ def fixed(problem: Problem, seed: int, walk: Walk, sequences: Sequence[Names] = 
     chosen = [
         [problem.memes[n] for n in names] for names in sequences or sensible_sequences(problem)
     ]
-    while walk.spent < 1:
+    while walk.goes_on():
         solution = walk.solution.copy()
         for meme in chosen[int(chance() * len(chosen))]:
             solution, walk.made = meme(solution, rng), walk.made + 1
@@ -118,7 +106,8 @@ def by_alns(problem: Problem, seed: int, walk: Walk, scheme: str, **values: Any)
         return operator
 
     def accept(rng: np.random.Generator, best: State, current: State, candidate: State) -> bool:
-        accepted = walk.offer(candidate.solution, candidate.cost)
+        walk.offer(candidate.solution, candidate.cost)
+        accepted = walk.solution is candidate.solution
         if not accepted:  # The walk may have gone back to its best.
             current.cost = walk.cost
         return accepted
@@ -133,4 +122,4 @@ def by_alns(problem: Problem, seed: int, walk: Walk, scheme: str, **values: Any)
         op_coupling=np.array([[first + rest in sequences for rest in rests] for first in firsts]),
         **values,
     )
-    solver.iterate(State(walk.solution, walk.cost), select, accept, lambda *_: walk.spent >= 1)
+    solver.iterate(State(walk.solution, walk.cost), select, accept, lambda *_: not walk.goes_on())

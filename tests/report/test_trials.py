@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from cama import sequences
+from cama.memetic import bandit, sequences
 from cama.search.memes import MEMES
 from cama.search.settings import ALGORITHMS, Settings
 from report.experiment import DATA, stored, trials
@@ -66,7 +66,7 @@ def test_a_row_among_useless_memes_replays(benchmarks, script, variant):
 def test_the_stored_test_of_sequences_replays(contestant):
     if contestant == "alns":
         pytest.importorskip("alns")
-    rows = trials("sequence_test").query("calls == 10_000 and seed == 1000")
+    rows = trials("sequence_test").query("calls == 10_000 and seed == 2000")
     rows = rows[rows.contestant == contestant].to_dict("records")
     assert [contest.run(**row)["cost"] for row in rows] == [row["cost"] for row in rows]
     assert len(rows) == 5
@@ -78,7 +78,8 @@ def test_sequences_and_their_rivals_have_the_values_that_the_tuning_chose(monkey
     monkeypatch.setattr(tuning, "run_all", lambda *_: rows)
     winners = {name: tuning.race(name, each) for name, each in tuning.candidates().items()}
     network = json.loads(tuning.least_exploration(winners.pop("network")))
-    assert network.items() <= (vars(sequences) | vars(sequences.SequenceSettings())).items()
+    defaults = vars(sequences) | vars(bandit) | vars(sequences.SequenceSettings())
+    assert network.items() <= defaults.items()
     rounded = {
         k: json.loads(v, parse_float=lambda x: round(float(x), 9)) for k, v in winners.items()
     }

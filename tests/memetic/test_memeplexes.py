@@ -26,8 +26,13 @@ def stay(number, rng):
     return number
 
 
+def memeplexes(memes, cost, settings=(), **options):
+    chosen = {"learning": "memeplexes", **dict(settings)}
+    return cama.MemeticNetwork(memes, cost, settings=chosen, **options)
+
+
 def network_of(*memes, cost=float, **options):
-    return cama.MemeticNetwork({meme.__name__: meme for meme in memes}, cost, **options)
+    return memeplexes({meme.__name__: meme for meme in memes}, cost, **options)
 
 
 def test_a_life_cycle_gives_the_credit_of_eqs_3_to_6():
@@ -72,7 +77,7 @@ def test_it_learns_which_meme_pays():
 def test_any_number_of_memes_and_one_seed_one_result():
     def weights(seed):
         memes = {f"m{n}": lambda x, rng: x - (rng.random() < 0.003) for n in range(100)}
-        network = cama.MemeticNetwork(memes, float, seed=seed)
+        network = memeplexes(memes, float, seed=seed)
         return [network.refine(0) for _ in range(5)], network.weights
 
     assert weights(1)[0] == weights(1)[0] and weights(1)[1].equals(weights(1)[1])
@@ -108,7 +113,7 @@ def test_stored_weights_steer_a_frozen_network_until_it_thaws():
 
 
 def test_a_meme_that_always_gains_does_not_hang():
-    assert cama.MemeticNetwork({"less": lambda x, rng: x - 1}, float).refine(0) == -LONGEST_LIFE
+    assert memeplexes({"less": lambda x, rng: x - 1}, float).refine(0) == -LONGEST_LIFE
 
 
 def test_leaving_an_infinite_cost_keeps_the_weights_finite():
@@ -141,7 +146,7 @@ lazy.effort = 0
 )
 def test_errors_name_their_cause(meme, options, message):
     with pytest.raises(cama.CamaError, match=re.escape(message)):
-        cama.MemeticNetwork({"bad": meme}, float, **options).refine(1)
+        memeplexes({"bad": meme}, float, **options).refine(1)
 
 
 def test_a_start_that_has_no_cost_is_not_blamed_on_a_meme():
@@ -151,20 +156,31 @@ def test_a_start_that_has_no_cost_is_not_blamed_on_a_meme():
 
 @pytest.mark.parametrize("names", [["$\\bad{$"], ["a", "b", "c"]])
 def test_the_plot_shows_the_names_as_typed(names):
-    figure = cama.MemeticNetwork(dict.fromkeys(names, stay), float).plot()
+    figure = memeplexes(dict.fromkeys(names, stay), float).plot()
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert [label.get_text() for label in figure.axes[0].get_yticklabels()] == names
 
 
 def test_the_example_of_the_manual_sorts_its_list():
-    page = (Path(__file__).parents[1] / "docs" / "network.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "network.md").read_text(encoding="utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     assert names["order"] == sorted(names["order"])
 
 
 def test_an_unpickled_network_can_be_frozen():
-    network = pickle.loads(pickle.dumps(cama.MemeticNetwork({"halve": halve}, abs)))
+    network = pickle.loads(pickle.dumps(memeplexes({"halve": halve}, abs)))
     network.frozen = True
     assert network.refine(8) == 0
     assert network.weights.iloc[0, 0] == 1
+
+
+def test_it_refuses_to_hand_back_the_start_when_all_was_thrown_away():
+    def destroy(number, rng):
+        return math.inf
+
+    for memes in ([spoil], [destroy, stay]):
+        with pytest.raises(cama.CamaError, match='use settings={"learning": "sequences"}'):
+            network_of(*memes).search(8, 200)
+    assert network_of(spoil, stay).search(8, 200) == 8
+    assert network_of(destroy, halve).search(8, 200) == 0

@@ -6,14 +6,14 @@ import pickle
 import re
 import time
 from itertools import count, product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import cama
-from cama import sequences
+from cama.memetic import sequences
+from cama.memetic.bandit import Bandit
 from testbed import contest, rivals
 
 BOTH = pytest.mark.parametrize("learning", ["memeplexes", "sequences"])
@@ -52,59 +52,39 @@ def test_it_finds_a_planted_chain(length, penalty):
     gain = problem.cost(problem.start) - problem.cost(network.search(problem.start, 30_000))
     chain = list("ABC"[:length])
     assert network.sequences.index[0] == " → ".join(chain) and gain > 10_000
-    assert network.sequences.success.iloc[
-        0
-    ] == 1 and network.sequences.share.sum() == pytest.approx(1)
+    assert network.sequences.success.iloc[0] == 1
+    assert network.sequences.share.sum() == pytest.approx(1)
     assert list(network.weights.idxmax(axis=1)[["(start)", *chain[:-1]]]) == chain
     edge = network.history["A", "B"]
     assert edge.iloc[-1] == pytest.approx(network.weights.loc["A", "B"], rel=0.5)
     assert edge.index.is_monotonic_increasing and 25_000 < edge.index[-1] <= 30_000
 
 
-def test_near_misses_teach_it_where_nothing_ever_gains():
-    def near(number, rng):
-        return number + rng.exponential(1)
+def test_old_rewards_fade_by_gamma():
+    def favourite(gamma):
+        bandit = Bandit(gamma)
+        for sequence, rewards in (((0,), [1] * 20 + [0] * 3), ((1,), [0] * 20 + [1] * 3)):
+            bandit.add(sequence)
+            for reward in rewards:
+                bandit.credit(sequence, reward, 1, 1)
+        return bandit.choose(timed=False)
 
-    def far(number, rng):
-        return number + rng.exponential(100)
-
-    network = network_of(near, far, settings={"tolerance": 0})
-    assert network.search(0, 3000) == 0
-    assert network.sequences.share["near"] > 0.8
-
-
-def learned(*lives, **settings):
-    """A chain of two memes after these lives, each its memes and the costs that it passed."""
-    chain = sequences.Chain(2, sequences.SequenceSettings(**settings), seed=1)
-    chain.scale.gain = 1.0
-    for memes, costs in lives:
-        chain.learn(memes, costs, [1.0] * len(memes))
-        chain.refresh()
-    return chain
+    assert (favourite(0.999), favourite(0.5)) == ((0,), (1,))
 
 
-def test_a_step_earns_in_full_only_after_a_detour():
-    credit = learned().scale.credit
-    assert credit(0, math.inf, -1) == credit(0, 9, -1) == 2
-    assert credit(0, 0, -1) == credit(0, 7, -1) == 2 * sequences.DIRECT < 0.1
-
-
-def test_old_credit_fades_by_gamma():
-    lives = [([0], [0, -1]), ([1], [0, 0])] * 20 + [([1], [0, -1]), ([0], [0, 0])] * 3
-    quick, slow = (learned(*lives, gamma=gamma).weights[-1] for gamma in (0.5, 0.999))
-    assert quick[1] > quick[0] and slow[0] > slow[1]
-
-
-def test_a_first_meme_is_hardly_blamed_for_an_unlikely_successor():
-    good = [([0, 1], [0, math.inf, -1]), ([0, 0], [0, math.inf, math.inf])] * 50
-    before, after = (learned(*lives).effort[-1][0] for lives in (good[:-1], good))
-    assert after - before < 0.1
-
-
-def test_a_sequence_never_chooses_to_end_at_a_cost_of_inf():
-    chain = learned()
-    assert all(chain.goes_on([0], [0, math.inf]) for _ in range(50))
-    assert {chain.goes_on([0], [0, 1]) for _ in range(50)} == {True, False}
+@pytest.mark.parametrize("crumb", [1e-9, 1e-4])
+def test_negligible_gains_do_not_crowd_out_the_other_memes(crumb):
+    problem = contest.instance("routing", 1)
+    memes = {
+        name: lambda state, rng, meme=meme: (meme(state[0], rng), state[1])
+        for name, meme in problem.memes.items()
+    }
+    memes["crumb"] = lambda state, rng: (state[0], state[1] + 1)
+    network = cama.MemeticNetwork(memes, lambda state: problem.cost(state[0]) - crumb * state[1])
+    contest.seed_memes(1)
+    best, _ = network.search((problem.start, 0), 5000)
+    alone = contest.run("routing", 1, "network", "{}", 5000, 0)["cost"]
+    assert network.statistics.calls["crumb"] < 1500 and problem.cost(best) < 1.06 * alone
 
 
 def test_a_meme_that_states_more_effort_is_called_less():
@@ -115,21 +95,6 @@ def test_a_meme_that_states_more_effort_is_called_less():
     network = network_of(wander, dear)
     network.search(0, 3000)
     assert network.statistics.calls["dear"] < 500
-
-
-def test_a_new_search_finds_its_own_scale():
-    network = network_of(wander)
-    network.search(0, 1000)
-    network.search(0, 5)
-    assert network._chain.scale.noted < 5
-
-
-def test_every_triple_is_tried_before_any_is_tried_again():
-    chain = sequences.Chain(6, sequences.SequenceSettings(), seed=3)
-    chain.overdue = 1
-    assert {tuple(chain.begin(frozen=False)) for _ in range(6**3)} == set(
-        product(range(6), repeat=3)
-    )
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(2**-30, 0), (2**30, 0), (1, -1e7), (0.1, 1e3)])
@@ -200,20 +165,20 @@ def test_a_callback_or_the_clock_stops_it(learning):
     assert network.search(0, seconds=0.05) < 0
 
 
-def test_under_a_time_limit_a_slow_meme_must_gain_more(monkeypatch):
+def test_under_a_time_limit_a_slow_meme_must_gain_more_often(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
 
-    def taking(seconds, gain):
+    def taking(seconds, chance):
         def meme(number, rng):
             now[0] += seconds
-            return number - gain * (rng.random() < 0.2)
+            return number - (rng.random() < chance)
 
         return meme
 
     def favourite(**limit):
-        memes = {"slow": taking(0.1, 5), "quick": taking(0.001, 1)}
-        network = cama.MemeticNetwork(memes, float, settings={"learning": "sequences"})
+        memes = {"slow": taking(0.1, 0.6), "quick": taking(0.001, 0.2)}
+        network = cama.MemeticNetwork(memes, float)
         network.search(0, 5000, **limit)
         return network.statistics.calls.idxmax()
 
@@ -237,21 +202,6 @@ def test_the_best_outlasts_ctrl_c_and_an_error(learning):
     with pytest.raises(cama.CamaError, match="the meme 'fickle' raised KeyError"):
         network.search(0, 100)
     assert network.best == -5 and network.search(network.best, 2) == -7
-
-
-@pytest.mark.parametrize("start", [3, math.inf])
-def test_a_meme_that_cannot_take_a_broken_solution_only_ends_its_sequence(start):
-    def destroy(state, rng):
-        assert state[1], "already destroyed"
-        return [state[0], False]
-
-    def repair(state, rng):
-        return state if state[1] else [min(state[0], 3) - 1, True]
-
-    network = network_of(destroy, repair, cost=lambda state: state[0] if state[1] else math.inf)
-    with pytest.warns(UserWarning, match="(?s)'destroy' raised AssertionError.'already.* of inf"):
-        best = network.search([start, True], 300, callback=lambda calls, cost: cost < -20)
-    assert best == [-21, True] and network.statistics.gains.min() >= 23
 
 
 def test_the_given_copy_is_the_only_one_made():
@@ -302,9 +252,7 @@ def test_a_pickled_network_goes_on_as_the_original(learning):
 @BOTH
 def test_what_it_shows_before_and_after_a_search(learning, capsys):
     network = network_of(down, up, learning=learning)
-    assert (
-        network.history.empty and network.sequences.empty and not network.statistics.any(axis=None)
-    )
+    assert network.history.empty and network.sequences.empty and not network.statistics.calls.any()
     network.search(0, 3000, progress=True)
     assert "best " in capsys.readouterr().err
     rows = [label.get_text() for label in network.plot().axes[0].get_yticklabels()]
@@ -319,47 +267,18 @@ def test_what_it_shows_before_and_after_a_search(learning, capsys):
         ({}, {"calls": 2.5}, "calls must be a whole number"),
         ({}, {"seconds": math.nan}, "seconds must be a number"),
         ({}, {"calls": 1, "callback": 3}, "a function as its callback"),
-        ({"learning": "chains"}, {}, "must be memeplexes, or sequences"),
-        ({"credit": max}, {}, "takes no credit"),
+        ({"learning": "chains"}, {}, "must be sequences or memeplexes"),
+        ({"credit": max}, {}, 'add settings={"learning": "memeplexes"}'),
         ({"copy": lambda number: None}, {"calls": 9}, "'down' raised TypeError"),
         ({"copy": None}, {}, "copy must be a function"),
-        ({"settings": {"weight_floor": 0.1}}, {}, "unknown setting 'weight_floor'"),
+        ({"settings": {"weight_floor": 0.1}}, {}, "weight_floor is only for memeplexes"),
+        ({"settings": {"gama": 0.1}}, {}, "unknown setting 'gama'"),
+        ({"destroy": [up]}, {}, "destroy and repair each need"),
+        ({"destroy": up, "repair": [up]}, {}, "destroy must be a list"),
+        ({"destroy": [up], "repair": [up], "learning": "memeplexes"}, {}, "use learning=sequences"),
         ({"weights": pd.DataFrame([[1]], ["down"], ["down"])}, {}, "down, and a row (start)"),
     ],
 )
 def test_errors_name_their_cause(options, limits, message):
     with pytest.raises(cama.CamaError, match=re.escape(message)):
         network_of(down, **options).search(0, **limits)
-
-
-def test_the_manual_s_recipe_runs_operators_written_for_alns():
-    class State:
-        def __init__(self, items, unassigned=()):
-            self.items, self.unassigned = list(items), list(unassigned)
-
-        def objective(self):
-            return float(np.abs(np.diff(self.items)).sum())  # The fewer, the cheaper.
-
-        def copy(self):
-            return State(self.items, self.unassigned)
-
-    def random_removal(state, rng):
-        state = state.copy()
-        state.unassigned.append(state.items.pop(rng.integers(len(state.items))))
-        return state
-
-    def greedy_repair(state, rng):
-        for item in state.unassigned:
-            options = [
-                [*state.items[:k], item, *state.items[k:]] for k in range(len(state.items) + 1)
-            ]
-            state = min(map(State, options), key=State.objective)
-        return state
-
-    page = (Path(__file__).parents[1] / "docs" / "network.md").read_text(encoding="utf-8")
-    [recipe] = [
-        code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "unassigned" in code
-    ]
-    names = locals() | {"cama": cama, "initial": State([3, 7, 0, 5, 1, 6, 2, 4])}
-    exec(recipe, names)
-    assert sorted(names["best"].items) == list(range(8)) and names["best"].objective() == 7

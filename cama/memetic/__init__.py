@@ -1,0 +1,1 @@
+"""The memetic network for any problem, with plain Python functions as memes."""
