@@ -3,22 +3,23 @@
 import math
 import random
 from collections.abc import Generator, Iterator
+from itertools import cycle, islice
 from typing import Any
 
 from cama.memetic.memes import Memes
-from cama.memetic.roles import LOOKS, Roles, Sequence
+from cama.memetic.roles import DESTROY, LOOKS, Roles, Sequence
 from cama.memetic.walk import Walk
 
+ROUNDS = 5  # calls of each meme on its copy, before all go on from one of the copies
 
-def escape(
-    memes: Memes, roles: Roles, walk: Walk, rounds: int, rng: random.Random
-) -> Iterator[None]:
+
+def escape(memes: Memes, roles: Roles, walk: Walk, rng: random.Random) -> Iterator[None]:
     """Each meme works on a copy of its own, so that none undoes another. Pauses after each call."""
-    options = [*roles.alone(), *sorted(roles.named_pairs)]
-    harmless = [each for each in options if each[-1] not in roles.destroys - roles.keeps_whole]
-    copies = {each: memes.copy(walk.solution) for each in harmless or options}
+    alone = [(meme,) for meme in roles.memes if meme not in roles.named_destroy]
+    harmless = [each for each in alone if roles.name(each[0]) != DESTROY] or alone
+    copies = {each: memes.copy(walk.solution) for each in (*harmless, *sorted(roles.named_pairs))}
     costs: dict[Sequence, float] = {}
-    for _ in range(rounds):
+    for _ in range(ROUNDS):
         for sequence in list(copies):
             copies[sequence] = yield from _apply(memes, sequence, copies[sequence])
             if copies[sequence] is None:
@@ -50,10 +51,16 @@ def _most_trusted(
     memes: Memes, roles: Roles, copies: dict[Sequence, Any], costs: dict[Sequence, float]
 ) -> Generator[None, None, Sequence]:
     """A destroyer may forget what was missing, and so return a cheap solution that seems whole."""
-    for suspect in (sequence for sequence in costs if len(sequence) == 1):
-        for other in [sequence for sequence in costs if sequence != suspect] * LOOKS:
+    ranked = sorted(costs, key=lambda sequence: (len(sequence), costs[sequence]))
+    for suspect in ranked:
+        others = [sequence for sequence in reversed(ranked) if sequence != suspect]
+        if suspect[-1] in roles.named_repair or not others:
+            return suspect
+        for other in islice(cycle(others), LOOKS):
             result = memes.call(suspect[0], memes.copy(copies[other]))
             cost = memes.cost(result, suspect[0])
             roles.observe(suspect, 0, costs[other], cost, costs[other])
             yield
-    return min(costs, key=lambda sequence: (sequence[-1] in roles.destroys, costs[sequence]))
+        if suspect[0] not in roles.destroys:
+            return suspect
+    return ranked[0]

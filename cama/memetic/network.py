@@ -1,6 +1,7 @@
 """`MemeticNetwork`: its arguments, its loop, and what it shows of its learning."""
 
 import math
+import random
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -13,6 +14,7 @@ import pandas as pd
 
 from cama.engine.progress import progress_bar
 from cama.engine.settings import as_number
+from cama.memetic.escape import escape
 from cama.memetic.memeplexes import Memeplexes, MemeplexSettings
 from cama.memetic.memes import Memes, named, require_function
 from cama.memetic.roles import Roles
@@ -77,7 +79,7 @@ class MemeticNetwork(Generic[Solution]):
         self._learner = _learner(self._memes, self._roles, dict(settings or {}), int(seed), credit)
         if weights is not None:
             self._learner.adopt(_in_order(weights, self._memes.names, *self._learner.more_rows))
-        self.frozen, self._scale = frozen, Scale()
+        self.frozen, self._scale, self._rng = frozen, Scale(), random.Random(int(seed))
         self._walk: Walk | None = None
         self._snapshots: dict[int, np.ndarray] = {}
 
@@ -116,7 +118,7 @@ class MemeticNetwork(Generic[Solution]):
     def refine(self, solution: Solution) -> Solution:
         """Choose a sequence or a memeplex, apply it and give credit. The result is never worse."""
         walk = Walk(solution, self._memes.cost(solution), 0, self._scale)
-        for _ in self._learner.live(walk, self.frozen, timed=False):
+        for _ in self._live(walk, timed=False):
             pass
         return walk.solution
 
@@ -155,11 +157,17 @@ class MemeticNetwork(Generic[Solution]):
 
         return plot_weights(self.weights, ax)
 
+    def _live(self, walk: Walk, timed: bool) -> Iterator[None]:
+        if walk.cost == math.inf:
+            yield from escape(self._memes, self._roles, walk, self._rng)
+        if walk.cost < math.inf:
+            yield from self._learner.live(walk, self.frozen, timed)
+
     def _calls(self, walk: Walk, timed: bool, show: Callable[..., object]) -> Iterator[None]:
         """One sequence or memeplex after another, with a pause after each call of a meme."""
         lives, snapshot_due = 0, 0.0
         while True:
-            yield from self._learner.live(walk, self.frozen, timed)
+            yield from self._live(walk, timed)
             show(walk.spent, walk.best_cost)
             lives += 1
             if lives > snapshot_due:

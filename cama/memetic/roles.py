@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from itertools import product
 
 Sequence = tuple[int, ...]
-UNSEEN = "none seen"
+DESTROY, UNSEEN = "destroy", "none seen"
 LOOKS = 4  # calls on a whole solution, before a meme is trusted with an incomplete one
 
 
@@ -18,6 +18,7 @@ class Roles:
         self.looks = [0] * memes
         self.destroys = set(destroy)  # has turned a whole solution into an incomplete one
         self.repairs = set(repair)  # has undone that, in the very next call
+        self.restored = set[int]()  # began a sequence that was incomplete, and then whole
         self.keeps_whole = set[int]()  # has turned a whole solution into a whole one
         self.worsens = set[int]()
         self.improves = set[int]()
@@ -37,6 +38,8 @@ class Roles:
                 self.worsens.add(meme)
             if after < before:
                 self.improves.add(meme)
+        elif after < math.inf:
+            self.restored.add(memes[0])
         if step == 0 and after != before == best:
             self.useful.add(meme)
         if step == 1 and after < before and self.is_change(memes[0]):
@@ -47,6 +50,8 @@ class Roles:
 
     def may_follow(self, last: int | None, meme: int, is_whole: bool) -> bool:
         """Two destroyers in a row may lose the first one's work, and make the rest look cheap."""
+        if last == meme and meme in self.named_repair:
+            return not is_whole
         if last in self.named_destroy or meme in self.named_repair:
             return last in self.named_destroy and meme in self.named_repair
         return is_whole or (self.looks[meme] >= LOOKS and meme not in self.destroys)
@@ -62,7 +67,7 @@ class Roles:
 
     def name(self, meme: int) -> str:
         if meme in self.destroys:
-            return "kick" if meme in self.keeps_whole else "destroy"
+            return "kick" if meme in self.keeps_whole else DESTROY
         if meme in self.worsens:
             return "kick"
         if meme in self.repairs:
@@ -91,8 +96,11 @@ class Roles:
             if second not in self.destroys:
                 found.append((first, second))
                 found += [(first, second, last) for last in descents if last != second]
-        mended = {first for first, _ in self.mends}
-        for first in sorted(self.destroys - self.keeps_whole - mended):
-            slow_repairs = [m for (m,) in self.alone() if m in self.repairs or self.is_idle(m)]
-            found += [(first, *[meme] * (longest - 1)) for meme in slow_repairs]
+        for first in sorted(self.destroys - self.keeps_whole - self.restored):
+            for meme in self.memes:  # Perhaps it repairs a little at each call.
+                if (meme in self.repairs or self.is_idle(meme)) and self._suits(first, meme):
+                    found.append((first, *[meme] * (longest - 1)))
         return found
+
+    def _suits(self, first: int, second: int) -> bool:
+        return (first in self.named_destroy) == (second in self.named_repair)

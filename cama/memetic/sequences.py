@@ -11,16 +11,16 @@ import numpy as np
 
 from cama.engine.settings import ValidatedSettings, number
 from cama.memetic.bandit import Bandit
-from cama.memetic.escape import escape
 from cama.memetic.memes import Memes
-from cama.memetic.roles import UNSEEN, Roles, Sequence
-from cama.memetic.trials import Trials
+from cama.memetic.roles import DESTROY, UNSEEN, Roles, Sequence
+from cama.memetic.trials import OPENING, Trials
 from cama.memetic.walk import Outcome, Walk
 from cama.problem.errors import CamaError
 
 START, START_ROW = -1, "(start)"  # the last row of the weights, for a sequence's first meme
 BETTER, ACCEPTED = 0.3, 0.3  # rewards, where a new best earns 1
 ALONE = 0.2  # for a new best by one meme. Its other results earn nothing: they undo each other.
+REACH = 0.15  # of the tolerance, for one meme: small losses are many, and would fill all of it
 FIRST_WEIGHT = 0.01
 ADOPTED = 20  # sequences that are drawn from given weights, each with the reward of a new best
 ROUNDING = 1e-14  # of a cost, as when it is summed in another order
@@ -55,9 +55,6 @@ class Sequences:
     def live(self, walk: Walk, frozen: bool, timed: bool) -> Iterator[None]:
         """One sequence works on a copy, with a pause after each call."""
         memes, roles, began = self.memes, self.roles, time.perf_counter()
-        if walk.cost == math.inf:
-            yield from escape(memes, roles, walk, self.settings.longest, self.rng)
-            return
         sequence, is_trial = self._choose(frozen, timed)
         solution, cost, effort = memes.copy(walk.solution), walk.cost, 0.0
         for step, meme in enumerate(sequence):
@@ -70,7 +67,7 @@ class Sequences:
                 break
             yield
         made, gained = sequence[: step + 1], cost < walk.cost
-        outcome = walk.offer(solution, cost)
+        outcome = walk.offer(solution, cost, REACH if len(made) == 1 else 1)
         for meme in made if gained else ():
             memes.tallies[meme].gains += 1
         if not is_trial:
@@ -82,9 +79,18 @@ class Sequences:
         yield
 
     def check(self) -> None:
-        for meme, error in self.memes.errors.items():
-            if self.roles.name(meme) == UNSEEN and not self.memes.tallies[meme].gains:
+        """Destroying in vain must not pass for a search."""
+        roles, memes = self.roles, self.memes
+        if roles.restored or DESTROY not in map(roles.name, roles.memes):
+            return
+        for meme, error in memes.errors.items():
+            if roles.name(meme) == UNSEEN:
                 raise CamaError(f"{error}, and has never done anything else")
+        if self.trials.round > OPENING and not any(tally.gains for tally in memes.tallies):
+            raise CamaError(
+                "no meme ever made a destroyed solution whole again; if a repair takes several "
+                f"calls, raise the setting longest, which is {self.settings.longest}"
+            )
 
     def _choose(self, frozen: bool, timed: bool) -> tuple[Sequence, bool]:
         """The next sequence, and whether it is a trial."""

@@ -30,9 +30,14 @@ class Trials:
         """None once the round is over."""
         while self.waiting:
             trial = self.waiting.popleft()
-            if len(trial) < 3 or self.roles.is_idle(trial[1]):  # It may have found a use since.
+            if not self._is_answered(trial):
                 return trial
         return None
+
+    def _is_answered(self, trial: Sequence) -> bool:
+        if self.round == 0:
+            return trial[0] in self.roles.destroys
+        return len(trial) == 3 and not self.roles.is_idle(trial[1])
 
     def begin_round(self) -> None:
         self.round += 1

@@ -53,8 +53,8 @@ class Walk:
         self.cost = self.best_cost = cost
         self.tolerance, self.scale, self.spent = tolerance, scale, 0.0
 
-    def offer(self, solution: Any, cost: float) -> Outcome:
-        """Go on from this solution if it is near enough to the best."""
+    def offer(self, solution: Any, cost: float, reach: float = 1) -> Outcome:
+        """Go on from this solution if it is near enough to the best. A loss has only this reach."""
         before, record = self.cost, self.best_cost
         if cost < record:
             self.scale.note_gain(record - cost)
@@ -62,7 +62,7 @@ class Walk:
         else:
             self.scale.note_loss(cost - before)
         margin = self.tolerance * self.scale.typical * max(1 - self.spent, 0)
-        if cost > self.best_cost + margin:
+        if cost > self.best_cost + margin * (reach if cost > before else 1):
             if before > self.best_cost + margin:
                 self.solution, self.cost = self.best, self.best_cost
             return Outcome.NOTHING

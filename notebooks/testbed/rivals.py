@@ -1,4 +1,4 @@
-"""Other ways to choose memes. All judge a result by the rule of `MemeticNetwork.search`.
+"""Other ways to choose memes. All accept a result as the network does that of several memes.
 
 Each takes a problem, a seed and a `Walk`, which holds the budget and the best solution.
 """

@@ -65,7 +65,14 @@ def is_solved(state):
 @pytest.mark.parametrize("placed", [8, 6, 2, 0])
 def test_no_stop_is_lost_from_any_start(placed, seed):
     start = State(range(placed), range(placed, 8))
-    assert is_solved(network_of(take, put_back, seed=seed).search(start, 500))
+    named = cama.MemeticNetwork(cost=cost, destroy=[take], repair=[put_back], seed=seed)
+    for network in (network_of(take, put_back, seed=seed), named):
+        assert is_solved(network.search(start, 500))
+
+
+def test_many_ways_out_of_an_empty_start_take_few_calls():
+    network = cama.MemeticNetwork(dict.fromkeys(map(str, range(20)), put_back), cost)
+    assert len(network.search(State([], range(8)), 30).tour) == 8
 
 
 @pytest.mark.parametrize("options", [{}, {"frozen": True}, {"settings": {"exploration": 100}}])
@@ -95,8 +102,17 @@ def test_the_statistics_show_the_roles():
     assert network.statistics.role.to_dict() == problem.roles
 
 
-def test_a_repair_may_take_several_calls():
-    assert is_solved(network_of(take, put_one_back).search(State(range(8)), 1000))
+@pytest.mark.parametrize("named", [False, True])
+def test_a_repair_may_take_several_calls_but_too_many_are_an_error(named):
+    def search(longest):
+        roles = {"destroy": [take], "repair": [put_one_back]} if named else {}
+        memes = () if named else (take, put_one_back)
+        return network_of(*memes, **roles, settings={"longest": longest}).search(start, 1500)
+
+    start = State(range(8))
+    assert is_solved(search(3))
+    with pytest.raises(cama.CamaError, match="raise the setting longest, which is 2"):
+        search(2)
 
 
 def test_a_meme_that_cannot_take_an_incomplete_solution_only_ends_its_sequence():

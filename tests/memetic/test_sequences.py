@@ -141,19 +141,29 @@ def test_it_leaves_a_local_optimum_by_steps_that_no_one_sequence_could_take():
             0, 999
         )
 
-    assert (search(0), search(6)) == (1, 6)
+    assert (search(0), search(40)) == (1, 6)
+
+
+def test_small_losses_do_not_keep_it_from_an_easy_optimum():
+    def flip(bits, rng):
+        bits[rng.integers(len(bits))] ^= 1
+        return bits
+
+    assert sum(network_of(flip, cost=sum, copy=list).search([1] * 100, 1500)) == 0
 
 
 def test_the_rivals_accept_what_the_network_accepts():
     ours, theirs = [], []
-    problem = contest.instance("kicks", 1)
-    problem = problem._replace(memes={"move a job": problem.memes["move a job"]})
+    problem, pair = contest.instance("flow_shop", 1), ("remove 3 jobs", "insert at best")
+    destroy, repair = map(watched(problem, ours).memes.get, pair)
     contest.seed_memes(1)
-    contest.network_of(watched(problem, ours), 1, longest=1).search(problem.start, 2000)
+    network = cama.MemeticNetwork(cost=problem.cost, destroy=[destroy], repair=[repair])
+    network.search(problem.start, 2000)
     contest.seed_memes(1)
     walk = rivals.Walk(problem, 2000, math.inf, sequences.SequenceSettings().tolerance)
-    rivals.fixed(watched(problem, theirs), 1, walk, [("move a job",)])
-    assert ours == theirs and (np.diff([cost for _, cost in ours]) > 0).any()
+    walk.made = 1  # The network reads its budget before a sequence's last call.
+    rivals.fixed(watched(problem, theirs), 1, walk, [pair])
+    assert ours == theirs and (np.diff([cost for _, cost in ours[::2]]) > 0).any()
 
 
 @BOTH
