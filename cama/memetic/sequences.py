@@ -19,8 +19,9 @@ from cama.problem.errors import CamaError
 
 START, START_ROW = -1, "(start)"  # the last row of the weights, for a sequence's first meme
 BETTER, ACCEPTED = 0.3, 0.3  # rewards, where a new best earns 1
-ALONE = 0.2  # for a new best by one meme. Its other results earn nothing: they undo each other.
+ALONE = 0.2  # for each typical gain in a new best by one meme
 REACH = 0.15  # of the tolerance, for one meme: small losses are many, and would fill all of it
+MOST_GAINS = 5  # typical gains that count, or one early gain would outweigh all later ones
 FIRST_WEIGHT = 0.01
 ADOPTED = 20  # sequences that are drawn from given weights, each with the reward of a new best
 ROUNDING = 1e-14  # of a cost, as when it is summed in another order
@@ -66,15 +67,19 @@ class Sequences:
             if solution is None or not self._goes_on(sequence, step, cost, walk):
                 break
             yield
-        made, gained = sequence[: step + 1], cost < walk.cost
+        made, gain = sequence[: step + 1], walk.cost - cost
         outcome = walk.offer(solution, cost, REACH if len(made) == 1 else 1)
-        for meme in made if gained else ():
+        for meme in made if gain > 0 else ():
             memes.tallies[meme].gains += 1
         if not is_trial:
-            memes.lived.append((made, gained))
+            memes.lived.append((made, gain > 0))
         if not frozen:
             seconds = time.perf_counter() - began + 1e-9
-            self._learn(sequence, made, outcome, effort, seconds)
+            reward = _reward(outcome, len(made), gain, walk.scale.typical)
+            if outcome == Outcome.BEST and sequence not in self.bandit.arms:
+                sequence = made
+                self.bandit.add(made)
+            self._learn(sequence, made, reward, effort, seconds)
             self.trials.account(seconds if timed else effort, is_trial, timed)
         yield
 
@@ -126,13 +131,8 @@ class Sequences:
         return self.roles.may_follow(last, following, cost < math.inf)
 
     def _learn(
-        self, planned: Sequence, made: Sequence, outcome: Outcome, effort: float, seconds: float
+        self, planned: Sequence, made: Sequence, reward: float, effort: float, seconds: float
     ) -> None:
-        rewards = (ALONE, 0, 0, 0) if len(made) == 1 else (1, BETTER, ACCEPTED, 0)
-        reward = rewards[outcome]
-        if planned not in self.bandit.arms and outcome == Outcome.BEST:
-            planned = made
-            self.bandit.add(made)
         if planned in self.bandit.arms:
             self.bandit.credit(planned, reward, effort, seconds)
         for pair in pairwise((START, *made)) if reward else ():
@@ -153,3 +153,10 @@ class Sequences:
                 break
             sequence.append(chosen)
         return tuple(sequence)
+
+
+def _reward(outcome: Outcome, length: int, gain: float, typical: float) -> float:
+    """One meme's other results earn nothing, as its small steps undo each other."""
+    if length > 1:
+        return (1, BETTER, ACCEPTED, 0)[outcome]
+    return ALONE * min(gain / typical, MOST_GAINS) if outcome == Outcome.BEST else 0

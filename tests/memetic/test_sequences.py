@@ -152,6 +152,13 @@ def test_small_losses_do_not_keep_it_from_an_easy_optimum():
     assert sum(network_of(flip, cost=sum, copy=list).search([1] * 100, 1500)) == 0
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_it_prefers_large_steps_while_those_gain(seed):
+    memes = {str(s): lambda x, rng, s=s: x + rng.normal(0, s, 5) for s in (1, 0.1, 0.01, 0.001)}
+    network = cama.MemeticNetwork(memes, np.linalg.norm, seed=seed)
+    assert np.linalg.norm(network.search(np.full(5, 10.0), 2000)) < 0.01
+
+
 def test_the_rivals_accept_what_the_network_accepts():
     ours, theirs = [], []
     problem, pair = contest.instance("flow_shop", 1), ("remove 3 jobs", "insert at best")
