@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cama.memetic.roles import Sequence
 
-OPTIMISM = 0.1  # the reward that one more use is hoped to bring, at first
+OPTIMISM = 0.05  # the reward that one more use is hoped to bring, at first
 
 
 @dataclass(slots=True)

@@ -18,8 +18,8 @@ from cama.memetic.walk import Outcome, Walk
 from cama.problem.errors import CamaError
 
 START, START_ROW = -1, "(start)"  # the last row of the weights, for a sequence's first meme
-BETTER, ACCEPTED = 0.3, 0.3  # rewards, where a new best earns 1
-ALONE = 0.2  # for each typical gain in a new best by one meme
+BETTER, ACCEPTED = 0.3, 0.03  # rewards, where a new best earns 1
+ALONE = 0.05  # for each typical gain in a new best by one meme
 REACH = 0.15  # of the tolerance, for one meme: small losses are many, and would fill all of it
 MOST_GAINS = 5  # typical gains that count, or one early gain would outweigh all later ones
 FIRST_WEIGHT = 0.01
@@ -29,7 +29,7 @@ ROUNDING = 1e-14  # of a cost, as when it is summed in another order
 
 @dataclass(frozen=True)
 class SequenceSettings(ValidatedSettings):
-    gamma: float = number(0.98, 1e-6, 1 - 1e-6)
+    gamma: float = number(0.995, 1e-6, 1 - 1e-6)
     exploration: float = number(0.3, 0, 100)
     tolerance: float = number(6.0, 0, 1e6)
     longest: int = number(5, 1, 1024)
