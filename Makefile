@@ -92,6 +92,7 @@ test-wheel: install
 # Compiling first keeps its announcement out of the outputs that nbval compares.
 kernels: install
 	$(BIN)/python -c "from cama.solver import compile_kernels as c; c('cama'); c('plus')"
+	$(BIN)/python -c "from cama.parts import compile_kernels; compile_kernels()"
 
 .venv/.installed: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

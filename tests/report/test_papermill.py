@@ -55,7 +55,7 @@ def test_a_rerun_that_fails_leaves_no_old_result_at_the_top():
     (parameters,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", ()))
     (load,) = (cell for cell in cells if "Experiment(" in cell.source)
     earlier = new_code_cell("top.show('old', 'old', source='old')")
-    parameters.source += "\nruns = 0"
+    parameters.source = parameters.source.replace("runs = None", "runs = 0")
     notebook = new_notebook(cells=[top, earlier, parameters, load])
     with pytest.raises(CellExecutionError, match="runs must be"):
         NotebookClient(notebook, kernel_name="python3").execute()
