@@ -105,6 +105,7 @@ COLLECTION = re.compile(r"pick.?up|collect(ion)?|return|load|inbound|abholung", 
 DELIVERY = re.compile(r"delivery?|drop.?(off)?|unload|outbound|lieferung", re.IGNORECASE)
 NOT_FOUND = re.compile("zero_results|no.?match|unmatched|not.found|failed", re.IGNORECASE)
 CANCELLED = re.compile("cancell?ed|storniert|void(ed)?|on.hold", re.IGNORECASE)
+CANCELLATIONS = "cancelled orders among the stops"
 
 
 class Extra(NamedTuple):
@@ -137,7 +138,10 @@ def require_no_constraints(table: Table, roles: Roles, options: Options) -> None
         named = ((name, listed([own.heading for own in some])) for name, some in found.items())
         cause = "; ".join(f"{name} are not supported ({headings})" for name, headings in named)
         unwanted = [extra.typed for some in found.values() for extra in some]
-        raise table.error(cause, f"{option(ignore=unwanted)} to plan without")
+        mend = f"{option(ignore=unwanted)} to plan without that information"
+        if CANCELLATIONS in found:
+            mend += ", which serves every row, or delete the cancelled rows"
+        raise table.error(cause, mend)
 
 
 def _values(cells: Sequence[str]) -> list[str]:
@@ -202,7 +206,7 @@ def _other_problem(extra: Extra, values: list[str], options: Options) -> str | N
     if LOOK_UP.search(words) and any(map(NOT_FOUND.fullmatch, values)):
         return "stops whose address was not found"
     if _marks_cancelled(words, extra.cells):
-        return "cancelled orders among the stops"
+        return CANCELLATIONS
     if FIT.search(words) and len(set(extra.cells[1:])) > 1:
         return "needs for certain vehicles"
     if _mixes_units(words, values) and not options.demand:

@@ -42,9 +42,16 @@ PATTERNS = {
     "name": (OWNER + "name", "customer|client|stop|location|site|label"),
     "x": (OWNER + r"((coord|pos)_?)?x(_?(coord|coordinate))?" + UNIT, "easting" + UNIT),
     "y": (OWNER + r"((coord|pos)_?)?y(_?(coord|coordinate))?" + UNIT, "northing" + UNIT),
-    "latitude": (OWNER + "lat(itude)?" + UNIT, ADDRESS + "lat(itude)?"),
-    "longitude": (OWNER + "(lon|lng|long|longitude)" + UNIT, ADDRESS + "(lon|lng|long|longitude)"),
-    "demand": (OWNER + "demands?" + UNIT, OTHER_DEMAND + UNIT, "(order|delivery)_(quantity|qty)"),
+    "latitude": (OWNER + "lat(itude)?" + UNIT, ADDRESS + "lat(itude)?|breitengrad"),
+    "longitude": (
+        OWNER + "(lon|lng|long|longitude)" + UNIT,
+        ADDRESS + "(lon|lng|long|longitude)|längengrad",
+    ),
+    "demand": (
+        OWNER + "demands?" + UNIT,
+        OTHER_DEMAND + UNIT,
+        "(order|delivery)_(quantity|qty)|menge|quantité|cantidad",
+    ),
     "service": (r"service_?(times?|duration)" + TIME_UNIT, "service" + TIME_UNIT),
 }
 ROLES = [(role, k, re.compile(form)) for role in PATTERNS for k, form in enumerate(PATTERNS[role])]

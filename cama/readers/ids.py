@@ -36,6 +36,8 @@ def read_ids(table: Table, spare: list[int], chosen: int | None) -> Ids:
     signs, distinct = {}, set()
     for k in spare[:200] + ([] if chosen is None else [chosen]):
         sign = Sign.CHOSEN if k == chosen else _sign(table, k)
+        if k != chosen and _is_house_number(table, k):
+            continue
         # Without a heading, 0, 1, 2 are the row numbers that pandas writes.
         if sign is None or (sign == Sign.UNHEADED and list(table.columns[k]) == numbers):
             continue
@@ -66,6 +68,11 @@ def read_ids(table: Table, spare: list[int], chosen: int | None) -> Ids:
         if later := next((own for own, cell in pairs if cell and own != cell), None):
             notes.append(f"Each row is a delivery; repeats are numbered, as {quoted(later)}.")
     return Ids(ids, labels, [column, *(k for k in labels if signs[k] <= Sign.OWNER)], notes)
+
+
+def _is_house_number(table: Table, column: int) -> bool:
+    own, *following = map(in_words, table.headings[column : column + 2])
+    return own == "number" and following == ["street"]
 
 
 def _sign(table: Table, k: int) -> Sign | None:

@@ -161,3 +161,21 @@ def test_a_remark_beside_the_table_needs_no_heading(tmp_path):
     assert instance.fingerprint == PLAIN.fingerprint and instance.ids == PLAIN.ids
     with pytest.raises(CamaError, match="5 cells under 4 headings"):
         with_cells(tmp_path / "stops.xlsx", dict(E3=5))()
+
+
+def test_a_geocoders_house_numbers_are_not_the_ids():
+    table = TOWN.assign(Number=[12, 22, 7, 31, 5, 18], Street="Main St")
+    assert list(load(table, capacity=20).ids) == list(TOWN.name)
+
+
+@pytest.mark.parametrize(
+    "headings", ["Kunde Breitengrad Längengrad Menge", "Client Latitude Longitude Quantité"]
+)
+def test_german_and_french_headings(headings):
+    table = TOWN.set_axis(headings.split(), axis="columns")
+    assert load(table, capacity=20).fingerprint == PLAIN.fingerprint
+
+
+def test_the_refusal_of_a_cancelled_order_says_that_ignoring_would_serve_it():
+    with pytest.raises(CamaError, match="serves every row, or delete the cancelled rows"):
+        load(TOWN.assign(Status=["open"] * 5 + ["Cancelled"]), capacity=20)
