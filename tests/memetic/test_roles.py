@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import cama
+from cama.memetic.roles import Roles
 from testbed import contest
 
 POINTS = [(math.cos(k * k), math.sin(k * k)) for k in range(8)]
@@ -92,6 +93,14 @@ def test_only_a_meme_that_never_destroyed_gets_an_incomplete_solution(name, opti
     memes = {meme: partial(watched, meme) for meme in problem.memes}
     cama.MemeticNetwork(memes, problem.cost, **options).search(problem.start, 1500)
     assert given and destroyed
+
+
+def test_an_incomplete_solution_goes_to_a_meme_only_between_its_looks_and_its_first_destroy():
+    roles, allowed = Roles(2, [], []), []
+    for after in (1, 1, 1, 1, math.inf):
+        roles.observe((1,), 0, 1, after, 1)
+        allowed.append(roles.may_follow(0, 1, is_whole=False))
+    assert allowed == [False, False, False, True, False]
 
 
 def test_the_statistics_show_the_roles():

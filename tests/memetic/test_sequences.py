@@ -14,6 +14,7 @@ import pytest
 import cama
 from cama.memetic import sequences
 from cama.memetic.bandit import Bandit
+from cama.memetic.walk import Outcome, Scale, Walk
 from testbed import contest, rivals
 
 BOTH = pytest.mark.parametrize("learning", ["memeplexes", "sequences"])
@@ -85,6 +86,19 @@ def test_negligible_gains_do_not_crowd_out_the_other_memes(crumb):
     best, _ = network.search((problem.start, 0), 5000)
     alone = contest.run("routing", 1, "network", "{}", 5000, 0)["cost"]
     assert network.statistics.calls["crumb"] < 1500 and problem.cost(best) < 1.06 * alone
+
+
+def test_nor_do_they_shrink_the_tolerance():
+    walk = Walk(None, 100.0, 6, Scale())
+    for change in (-2, 3, *[-1e-9] * 100):
+        outcome = walk.offer(None, walk.best_cost + change)
+    assert outcome == Outcome.NOTHING and walk.scale.typical == 2
+
+
+def test_a_gain_is_not_handed_on_to_a_meme_that_may_lose_it():
+    weights = pd.DataFrame([[0, 9], [0, 0], [9, 0]], ["down", "up", "(start)"], ["down", "up"])
+    network = network_of(down, up, weights=weights)
+    assert network.search(0, 200) == -network.statistics.calls["down"]
 
 
 def test_a_meme_that_states_more_effort_is_called_less():
