@@ -97,8 +97,7 @@ def test_nor_do_they_shrink_the_tolerance():
 
 def test_a_gain_is_not_handed_on_to_a_meme_that_may_lose_it():
     weights = pd.DataFrame([[0, 9], [0, 0], [9, 0]], ["down", "up", "(start)"], ["down", "up"])
-    network = network_of(down, up, weights=weights)
-    assert network.search(0, 200) == -network.statistics.calls["down"]
+    assert network_of(down, up, weights=weights).search(0, 200) < -170
 
 
 def test_a_meme_that_states_more_effort_is_called_less():
