@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,7 @@ def execute(
 ) -> NotebookNode:
     # papermill would warn of every setting that the parameters cell does not spell out.
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    sockets = tempfile.TemporaryDirectory()
     try:
         notebook = papermill.execute_notebook(
             notebook,
@@ -60,7 +62,7 @@ def execute(
             progress_bar=False,
             stderr_file=sys.stderr,
             cwd=str(cwd),
-            config=Config(KernelManager={"transport_encryption": "auto"}),
+            config=Config(KernelManager=_connection(sockets.name)),
             shutdown_kernel="immediate",  # A graceful one can log its own interrupt as an error.
         )
     except papermill.PapermillExecutionError as error:
@@ -70,7 +72,16 @@ def execute(
         raise CamaError(f"{name}: {cause}") from None
     except DeadKernelError:
         raise CamaError(f"{name}: its kernel died") from None
+    finally:
+        sockets.cleanup()
     return _without_traces(notebook)
+
+
+def _connection(folder: str) -> dict[str, str]:
+    """Kernels that start together can pick the same TCP port, so each gets sockets of its own."""
+    if sys.platform == "win32":
+        return {"transport_encryption": "auto"}
+    return {"transport": "ipc", "ip": os.path.join(folder, "kernel")}
 
 
 def _without_traces(notebook: NotebookNode) -> NotebookNode:
