@@ -1,6 +1,5 @@
 """The paper's way of learning (Eqs. 2-9). What a meme makes worse is thrown away."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from cama.engine.jit import record
 from cama.engine.rng import new_rng
 from cama.engine.settings import number
-from cama.memetic.memes import Memes, failure
+from cama.memetic.memes import Memes, failure, require_function
 from cama.memetic.roles import Roles
 from cama.memetic.walk import Walk
 from cama.problem.errors import CamaError
@@ -45,6 +44,7 @@ class Memeplexes:
         credit: Callable[[float, float], float] | None,
     ) -> None:
         self.memes, self.roles, self.credit = memes, roles, credit or equations.reward
+        require_function("credit", self.credit)
         self.rules, self.draws, self.kept = record(**asdict(settings)), new_rng(seed), 0
         self.adopt(np.full((len(memes.names),) * 2, settings.initial_weight))
 
@@ -73,7 +73,7 @@ class Memeplexes:
             self.roles.observe((meme,), 0, before, cost, before)
             walk.offer(candidate, cost)
             gained = cost < before
-            gain = before - cost if gained and before < math.inf else 0.0
+            gain = before - cost if gained else 0.0
             total_gain += gain
             steps += gained
             self.kept += cost <= before

@@ -16,7 +16,7 @@ from cama.engine.progress import progress_bar
 from cama.engine.settings import as_number
 from cama.memetic.escape import escape
 from cama.memetic.memeplexes import Memeplexes, MemeplexSettings
-from cama.memetic.memes import Memes, named, require_function
+from cama.memetic.memes import Memes, named
 from cama.memetic.roles import Roles
 from cama.memetic.sequences import START_ROW, Sequences, SequenceSettings
 from cama.memetic.walk import Scale, Walk
@@ -187,7 +187,6 @@ def _learner(
     if learning == "memeplexes":
         if roles.named_destroy:
             raise CamaError("memeplexes throw a destroyed solution away; use learning=sequences")
-        require_function("credit", credit or max)
         return Memeplexes(memes, roles, MemeplexSettings.from_mapping(settings), seed, credit)
     if learning != "sequences":
         raise CamaError(f"learning={learning!r}: it must be sequences or memeplexes")

@@ -36,8 +36,6 @@ def read_ids(table: Table, spare: list[int], chosen: int | None) -> Ids:
     signs, distinct = {}, set()
     for k in spare[:200] + ([] if chosen is None else [chosen]):
         sign = Sign.CHOSEN if k == chosen else _sign(table, k)
-        if k != chosen and _is_house_number(table, k):
-            continue
         # Without a heading, 0, 1, 2 are the row numbers that pandas writes.
         if sign is None or (sign == Sign.UNHEADED and list(table.columns[k]) == numbers):
             continue
@@ -77,6 +75,8 @@ def _is_house_number(table: Table, column: int) -> bool:
 
 def _sign(table: Table, k: int) -> Sign | None:
     if table.sheet.unknown.issuperset(cells := list(filter(None, table.columns[k]))):
+        return None
+    if _is_house_number(table, k):
         return None
     role, rank = role_of(table.headings[k])
     if role in ("id", "name"):

@@ -52,19 +52,19 @@ def execute(
 ) -> NotebookNode:
     # papermill would warn of every setting that the parameters cell does not spell out.
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    sockets = tempfile.TemporaryDirectory()
     try:
-        notebook = papermill.execute_notebook(
-            notebook,
-            None,
-            dict(parameters),
-            kernel_name="python3",
-            progress_bar=False,
-            stderr_file=sys.stderr,
-            cwd=str(cwd),
-            config=Config(KernelManager=_connection(sockets.name)),
-            shutdown_kernel="immediate",  # A graceful one can log its own interrupt as an error.
-        )
+        with tempfile.TemporaryDirectory() as sockets:
+            notebook = papermill.execute_notebook(
+                notebook,
+                None,
+                dict(parameters),
+                kernel_name="python3",
+                progress_bar=False,
+                stderr_file=sys.stderr,
+                cwd=str(cwd),
+                config=Config(KernelManager=_connection(sockets)),
+                shutdown_kernel="immediate",  # A graceful one can log its interrupt as an error.
+            )
     except papermill.PapermillExecutionError as error:
         cause = error.evalue if error.ename == "CamaError" else f"{error.ename}: {error.evalue}"
         if error.ename == "AssertionError":
@@ -72,8 +72,6 @@ def execute(
         raise CamaError(f"{name}: {cause}") from None
     except DeadKernelError:
         raise CamaError(f"{name}: its kernel died") from None
-    finally:
-        sockets.cleanup()
     return _without_traces(notebook)
 
 
