@@ -22,7 +22,7 @@ ARTIFACTS = ["table1", "table2", *(f"fig{number:02}" for number in range(6, 15))
 def assert_same(own, shared):
     """The notebook's table may have further columns."""
     pd.testing.assert_frame_equal(
-        own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=1e-6
+        own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=1e-12
     )
 
 
