@@ -12,7 +12,7 @@ from tqdm import tqdm
 from cama.problem.errors import CamaError
 from cama.study.definition import Study, read_study
 from cama.study.peers import PEERS
-from cama.study.plan import jobs_to_do, plan_study
+from cama.study.plan import Plan, jobs_to_do, plan_study
 from cama.study.store import append_run, describe, exclusive, read_runs
 
 
@@ -24,6 +24,10 @@ class Report:
 
 
 def run_study(study: Study, workers: int | None = None, scheduler: str | None = None) -> Report:
+    return run_plan(study, plan_study(study), workers, scheduler)
+
+
+def run_plan(study: Study, plan: Plan, workers: int | None, scheduler: str | None = None) -> Report:
     """Run what is missing from `study.output`. A failing run is reported, and the rest go on."""
     if workers is not None and scheduler is not None:
         raise CamaError("give workers for a local cluster or a scheduler, not both")
@@ -33,7 +37,6 @@ def run_study(study: Study, workers: int | None = None, scheduler: str | None = 
         raise CamaError("running a study needs Dask: pip install 'dask[distributed]'")
     from cama.study.cluster import run_jobs
 
-    plan = plan_study(study)
     for reason in plan.left_out:
         print(f"left out: {reason}", file=sys.stderr)
     with exclusive(study.output):

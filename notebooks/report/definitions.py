@@ -1,9 +1,8 @@
-"""A measure is defined in the notebook that introduces it. Its siblings take it from there."""
+"""A measure is defined in the notebook that introduces it. All others take it from there."""
 
+import json
 from types import SimpleNamespace
 from typing import Any
-
-import nbformat
 
 from report.published import ROOT
 
@@ -11,7 +10,7 @@ from report.published import ROOT
 def defined_in(notebook: str) -> SimpleNamespace:
     """What the cells tagged `definition` define, as the notebook was last saved."""
     names: dict[str, Any] = {}
-    for cell in nbformat.read(ROOT / "notebooks" / f"{notebook}.ipynb", as_version=4).cells:
-        if "definition" in cell.metadata.get("tags", ()):
-            exec(cell.source, names)
+    for cell in json.loads((ROOT / "notebooks" / f"{notebook}.ipynb").read_bytes())["cells"]:
+        if "definition" in cell["metadata"].get("tags", ()):
+            exec("".join(cell["source"]), names)
     return SimpleNamespace(**names)

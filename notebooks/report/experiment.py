@@ -11,18 +11,17 @@ from IPython.display import Markdown, display
 
 from cama.problem.errors import CamaError
 from cama.search.settings import ALGORITHMS, Settings
-from cama.study.frame import to_frame
 from cama.study.store import Record, read_runs
 from report import first_screen, outputs, parameters
 from report.drawing import comparison_plots
-from report.measuring.runs import SUCCESS_GAP, in_order, precision, references, runs_frame
+from report.measuring.runs import SUCCESS_GAP, in_order, raw_frame, references, runs_frame
 from report.measuring.statistics import LEVEL
 from report.published import ROOT
 from report.rerunning import comparison, published_cells
-from report.rerunning.making import Maker
+from report.rerunning.cache import Cache
 from report.rerunning.own_study import OwnStudy
 from report.rerunning.rerun import Rerun, Trial, folder_name
-from report.reuse import COPIED_FROM
+from report.reuse import PUBLISHED_IN
 from report.wording import prose
 
 DATA = ROOT / "data"
@@ -107,7 +106,7 @@ class Experiment:
         With `rivals`, CAMA alone is refused.
         """
         self._load(instances, algorithms, rivals)
-        return self._raw(self._records)
+        return raw_frame(self._records, self._references())
 
     def paper(
         self,
@@ -136,9 +135,9 @@ class Experiment:
                 f"\n\nThey are those of the first value of the sweep, `{self.rerun.swept} = "
                 f"{self.rerun.values[0]}`. The last section compares all the values."
             )
-        if copied := sum(COPIED_FROM in run.get("provenance", ()) for run in self._records):
+        if reused := sum(PUBLISHED_IN in run.get("provenance", ()) for run in self._records):
             text += (
-                f"\n\nCopied from the stored studies, and not run again: {copied:,}. "
+                f"\n\nTaken from the published studies, and not run again: {reused:,}. "
                 "CPU times from different studies do not compare."
             )
         return Markdown(text)
@@ -185,7 +184,10 @@ class Experiment:
 
     def _measured(self, trial: Trial, measure: Measure) -> pd.DataFrame:
         sources = trial.baselines | {"rerun": in_order(trial.records, self._algorithms)}
-        runs = pd.concat(measure(self._raw(own)).assign(source=s) for s, own in sources.items())
+        runs = pd.concat(
+            measure(raw_frame(own, self._references())).assign(source=source)
+            for source, own in sources.items()
+        )
         return runs.assign(memeplex_length=runs.statistics.str.get("mean_memeplex_length"))
 
     def _load(self, instances: Sequence[str], algorithms: Sequence[str], rivals: bool) -> None:
@@ -194,13 +196,13 @@ class Experiment:
             raise CamaError(f"{self.notebook} needs an algorithm to hold against cama")
         published = stored("paper")
         algorithms = self._algorithms = named or algorithms
-        maker = Maker(self._store, published, self._reuses, self._workers)
+        cache = Cache(self._store, self._reuses, self._workers)
         if self.study:
-            records = self.study.runs(maker, instances)
-            self._trials = [Trial(None, records, {})]
+            self._trials = [self.study.run(instances, cache, published)]
+            records = self._trials[0].records
         elif self.is_rerun:
             table = definition("paper") | {"instances": instances, "algorithms": algorithms}
-            self._trials = self.rerun.run(table, maker)
+            self._trials = self.rerun.run(table, cache, published)
             records = self._trials[0].records
         else:
             records = [
@@ -221,12 +223,6 @@ class Experiment:
 
     def _judged(self) -> pd.DataFrame:
         return runs_frame(self._records, self._references())
-
-    def _raw(self, records: list[Record]) -> pd.DataFrame:
-        reference = self._references()
-        runs = to_frame(run | {"best_known": reference[run["instance"]]} for run in records)
-        # The same routes in another order sum to another last bit, which is no variance.
-        return runs.assign(cost=runs.cost.round(6), precision=runs.best_known.map(precision))
 
 
 def stored(study: str) -> list[Record]:

@@ -34,8 +34,8 @@ def accept(variables: Mapping[str, Any], **published: Any) -> Path | None:
 def read(variables: Mapping[str, Any], known: Sequence[str]) -> dict[str, Any]:
     """The parameters, from a notebook's `globals()` or from a plain dictionary.
 
-    The kernel's variables would also hold what later cells left behind, so the parameters cell
-    is taken from its input history and evaluated on its own.
+    A kernel also holds what later cells left behind. So its input history tells which names the
+    parameters cell and papermill assigned.
     """
     history = variables.get("In", [])[:-1]
     if any(history):
@@ -43,22 +43,21 @@ def read(variables: Mapping[str, Any], known: Sequence[str]) -> dict[str, Any]:
         if not own:
             raise CamaError("run the parameters cell first, and keep its line '# Parameters: ...'")
         injected = [cell for cell in history[own[-1] + 1 :] if cell.startswith(INJECTED_CELL)]
-        cells = [history[own[-1]], *injected[-1:]]
-        given = assignments("\n".join(cells), variables)
-        for cell in cells:
-            refuse_repeats(name for name in assigned_names(cell) if name in given)
-    elif "__builtins__" in variables:  # nbval and scripts keep no history, and run each cell once.
-        given = {name: variables[name] for name in known if name in variables}
-    else:
-        given = dict(variables)
-    refuse_unknown(given, known)
-    return {name: value for name, value in given.items() if name not in INJECTED_PATHS}
+        named = []
+        for cell in (history[own[-1]], *injected[-1:]):
+            assigned = [name for name in assigned_names(cell) if name in variables]
+            refuse_repeats(assigned)
+            named += assigned
+    else:  # nbval and scripts keep no history, and run each cell once.
+        named = [name for name in variables if name in known or "__builtins__" not in variables]
+    refuse_unknown(named, known)
+    return {name: variables[name] for name in named if name not in INJECTED_PATHS}
 
 
-def assignments(source: str, variables: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def assignments(source: str) -> dict[str, Any]:
     """The names that this code assigns, with their values."""
     values: dict[str, Any] = {}
-    exec(source, dict(variables or {}), values)
+    exec(source, {}, values)
     return {name: values[name] for name in assigned_names(source) if name in values}
 
 

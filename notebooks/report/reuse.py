@@ -1,27 +1,25 @@
-"""Finding the runs that a rerun would only repeat, among the published ones and the user's own.
+"""Which published runs a rerun would only repeat.
 
 As a command, this replays stored runs and then records that today's search code gives them.
 """
 
 import hashlib
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from cama.problem.errors import CamaError
-from cama.problem.instance import Instance
 from cama.search.settings import ALGORITHMS, NetworkSettings, Settings
 from cama.study import code
-from cama.study.record import Job
 from cama.study.store import Record, describe, read_runs, run_key
 from report.published import ROOT
 
 STUDIES = ROOT / "data" / "runs"
 REPLAYED_CODE = ROOT / "data" / "replayed_code.txt"
 SHARED_CODE = ("problem/*.py", "engine/*.py", "solver.py")
-COPIED_FROM = "copied_from"  # in the provenance of a run that a rerun took from a study
+PUBLISHED_IN = "published_in"  # in the provenance of a run that a rerun takes from a study
 
 # Whom a setting acts on. One that is not named here acts on all five.
 ACTS_ON: dict[str, tuple[str, ...]] = {
@@ -72,67 +70,31 @@ def code_replays() -> bool:
     return recorded == papers_code()
 
 
-def copies(
-    jobs: Sequence[Job], instances: Mapping[str, Instance], own_folders: Sequence[Path]
-) -> list[Record]:
-    """The runs that these jobs would repeat, each under its job's label and settings.
-
-    The caller vouches that today's `shared_code` made those in `own_folders`.
-    """
-    names = {job.instance for job in jobs}
-    candidates = [run for folder in own_folders for run in _runs_in(folder, names)]
-    if code_replays():
-        today = {"search_code": code.search_code("cama")}
-        candidates += [
-            run | {"provenance": run["provenance"] | today | {COPIED_FROM: study}}
-            for study, run in _published_runs(names)
-        ]
-    known: dict[tuple[Any, ...], Record] = {}
-    for run in candidates:
-        made = run["provenance"]
-        origin = made.get("search_code"), made["instance_hash"], run["best_known"]
-        known.setdefault((*origin, *_request(run)), run)
-
-    codes = {algorithm: code.search_code(algorithm) for algorithm in {j.algorithm for j in jobs}}
-    problems = {name: (each.fingerprint, each.best_known) for name, each in instances.items()}
-    found = []
-    for job in jobs:
-        if same := known.get((codes[job.algorithm], *problems[job.instance], *_request(vars(job)))):
-            copy = {key: value for key, value in same.items() if key != "instance_file"}
-            copy |= {"variant": job.variant, "settings": job.settings}
-            found.append(copy | ({"instance_file": job.instance_file} if job.instance_file else {}))
-    return found
-
-
-def _request(run: Mapping[str, Any]) -> tuple[Any, ...]:
-    budget = sorted((name, limit) for name, limit in run["budget"].items() if limit is not None)
-    return run["instance"], run["seed"], *budget, behaviour(run["algorithm"], run["settings"])
-
-
-def _runs_in(folder: Path, instances: set[str] | None) -> list[Record]:
+def runs_in(folder: Path, instances: set[str] | None) -> list[Record]:
     """Nothing is read from a folder that has none of these instances."""
     held = {path.name.partition(".jsonl")[0] for path in folder.glob("*.jsonl*")}
     return read_runs(folder) if instances is None or instances & held else []
 
 
-def _published_runs(instances: set[str] | None = None) -> Iterator[tuple[str, Record]]:
-    """Those of the paper's algorithms that a seed repeats, with their study's name."""
+def published_runs(instances: set[str] | None = None) -> Iterator[Record]:
+    """Those of the paper's algorithms that a seed repeats."""
     for folder in sorted(path for path in STUDIES.glob("*") if path.is_dir()):
-        for run in _runs_in(folder, instances):
+        for run in runs_in(folder, instances):
             whole = run["stopped_by"] in ("evaluations", "best_known")
             current = run["algorithm"] in ALGORITHMS and code.has_todays_settings(run)
             if whole and current and not run["budget"]["seconds"]:
-                yield folder.name, run
+                yield run | {"provenance": run["provenance"] | {PUBLISHED_IN: folder.name}}
 
 
 def record_code() -> int:
     """Replay a whole run of each algorithm and setting, and note the code; returns how many."""
     from cama.study.verify import load_instance, replay
 
-    stored = [each for each in _published_runs() if each[1]["stopped_by"] == "evaluations"]
-    stored.sort(key=lambda each: -each[1]["cpu_seconds"])
-    quickest = {behaviour(run["algorithm"], run["settings"]): (name, run) for name, run in stored}
-    for study, run in quickest.values():
+    stored = [run for run in published_runs() if run["stopped_by"] == "evaluations"]
+    stored.sort(key=lambda run: -run["cpu_seconds"])
+    quickest = {behaviour(run["algorithm"], run["settings"]): run for run in stored}
+    for run in quickest.values():
+        study = run["provenance"][PUBLISHED_IN]
         if differences := replay(run, load_instance(STUDIES / study, run)):
             raise CamaError(
                 f"{study}: {describe(run_key(run))}: the replay differs in "

@@ -47,12 +47,12 @@ def false_alarms(gaps, runs, instances=1, spread=1):
 
 @pytest.mark.parametrize(("runs", "instances"), [(1, 1), (3, 1), (10, 1), (30, 1), (3, 10)])
 def test_the_interval_excludes_a_true_zero_up_to_one_time_in_twenty(runs, instances, gaps):
-    assert 0.01 < false_alarms(gaps, runs, instances) < 0.07
+    assert false_alarms(gaps, runs, instances) < 0.07
 
 
-@pytest.mark.parametrize(("runs", "most"), [(3, 1 / 6), (10, 1 / 9)])
-def test_and_not_much_more_often_if_a_change_doubles_the_spread(runs, most, gaps):
-    assert false_alarms(gaps, runs, spread=2) < most
+@pytest.mark.parametrize(("runs", "most"), [(3, 0.06), (10, 0.09), (30, 0.08)])
+def test_and_about_as_often_if_a_change_doubles_the_spread(runs, most, gaps):
+    assert 0.03 < false_alarms(gaps, runs, spread=2) < most
 
 
 @pytest.mark.parametrize("factor", [2, 1, 0.5])
@@ -65,41 +65,37 @@ def test_the_runs_that_are_advised_show_a_change_four_times_in_five(factor, gaps
         for _ in range(100):
             new, baseline = rng.choice(sample, runs) + change, rng.choice(sample, max(runs, 30))
             seen.append(contrast.estimate([contrast.independent(new, baseline)]).low > 0)
-    assert 0.76 < np.mean(seen) < 0.89
+    assert 0.74 < np.mean(seen) < 0.86
 
 
-def test_a_change_is_held_against_all_seeds_of_a_baseline_with_the_same_budget():
+def test_a_change_is_held_against_all_seeds_of_a_baseline():
     runs = frame(
         {
-            ("published", 300_000, "cama", "a"): [0, 0, 0],
             ("defaults", 100, "cama", "a"): [5, 7, 9, 4, 10],
             ("defaults", 100, "cama", "b"): [1, 2, 3],
-            ("rerun", 100, "cama", "a"): [4, 5, 8],
+            ("rerun", 100, "cama", "a"): [4, 5, 11],
             ("rerun", 100, "cama", "b"): [1, 1, 1],
         }
     )
     table = comparison.differences(runs, "gap")
     overall, a, _ = table.itertuples()
-    assert (a.against, a.defaults, a.seeds, a.baseline_seeds) == ("defaults", 7, 3, 5)
-    expected = stats.ttest_ind([4, 5, 8], [5, 7, 9, 4, 10]).confidence_interval()
+    assert (a.against, a.baseline, a.seeds, a.baseline_seeds) == ("defaults", 7, 3, 5)
+    expected = stats.ttest_ind([4, 5, 11], [5, 7, 9, 4, 10], equal_var=False).confidence_interval()
     assert (a.low, a.high) == pytest.approx(tuple(expected))
-    assert (overall.instance, overall.difference) == ("all instances", pytest.approx(-7 / 6))
+    assert (overall.instance, overall.difference) == ("all instances", pytest.approx(-2 / 3))
     text = comparison.summary(table, "Gap")
-    assert "cannot be told from chance" in text and "Mean cost 105.667 against 107.000" in text
-    assert f"With 3 runs against 5, a change of {a.visible:.1f} would show" in text
+    assert "cannot be told from chance" in text and "Mean cost 106.667 against 107.000" in text
+    assert f"With 3 runs against 5, a change of {a.visible:.0f} would show" in text
     assert f"half that takes about {a.runs_for_half} runs on each side" in text
     assert "**lower**" in comparison.summary(table.assign(high=-0.1), "Gap")
 
 
-def test_welchs_interval_counts_where_it_is_the_wider():
-    new, baseline = [0, 5, 13], [4, 5, 6, 5, 4, 6]
-    expected = stats.ttest_ind(new, baseline, equal_var=False).confidence_interval()
-    assert contrast.estimate([contrast.independent(new, baseline)])[1:] == pytest.approx(expected)
-
-
-def test_runs_of_another_budget_are_no_baseline():
-    runs = frame({("published", 300, "cama", "a"): [1, 2], ("rerun", 9, "cama", "a"): [7, 8]})
-    assert comparison.differences(runs, "gap").difference.isna().all()
+def test_runs_that_agree_get_the_spread_of_their_baseline():
+    baseline = [4, 5, 6, 5, 4, 6]
+    spread = stats.tstd(baseline)
+    expected = stats.ttest_ind([7 - spread, 7, 7 + spread], baseline, equal_var=False)
+    interval = contrast.estimate([contrast.independent([7, 7, 7], baseline)])[1:]
+    assert interval == pytest.approx(expected.confidence_interval())
 
 
 def test_some_of_the_baselines_own_runs_are_no_change():

@@ -72,9 +72,8 @@ def test_published_series_that_we_lack_stay_missing(study):
     runs = runs_frame(study(FIG14.instances, {"cama": 2}))
     gaps = measures.published_gaps(runs, FIG14)
     assert dict(gaps.count()) == {"cama": 20, "BR": 8, "GTS": 20, "RTR": 0, "SEEA": 20, "XK": 0}
-    standings = measures.standings(gaps)
-    assert standings.gap["SEEA"] == approx(1.29, abs=0.005)
-    assert dict(standings.cama_ahead) == {"BR": False, "GTS": True, "SEEA": False}
+    assert gaps.SEEA.mean() == approx(1.29, abs=0.005)
+    assert dict(measures.is_ahead(gaps)) == {"BR": False, "GTS": True, "SEEA": False}
     assert len(FIG13.instances) == 12
 
 

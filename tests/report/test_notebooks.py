@@ -1,4 +1,4 @@
-"""The measures in the notebooks' cells equal the functions that the verdict uses."""
+"""The notebooks' pages, and their measures against plain loops over the stored runs."""
 
 import re
 import shlex
@@ -7,12 +7,11 @@ import pandas as pd
 import pytest
 
 from report import published
-from report.definitions import defined_in
 from report.driver import NOTEBOOKS
 from report.experiment import Experiment
 from report.measuring import measures, runs
 from report.parameters import OWN_CELL, assignments, typed
-from report.published import TIMED, TRIO
+from report.published import TRIO
 from report.publishing import execution
 from report.rerunning.published_cells import MARK
 
@@ -22,20 +21,22 @@ ARTIFACTS = ["table1", "table2", *(f"fig{number:02}" for number in range(6, 15))
 def assert_same(own, shared):
     """The notebook's table may have further columns."""
     pd.testing.assert_frame_equal(
-        own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=1e-12
+        own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=1e-7
     )
 
 
-def assert_same_times(times, judged):
-    judged = judged.assign(failed=100.0 * ~judged.success, started=100.0 * judged.started_within)
-    columns = {
-        "cpu_seconds": "cpu_to_target",
-        "evaluations": "evaluations_to_target",
-        "failed_percent": "failed",
-        "started_within_percent": "started",
-    }
-    for own, shared in columns.items():
-        assert_same(measures.wide(times, own), measures.per_instance(judged, shared, "mean", TIMED))
+def assert_times(times, results, target):
+    def time_and_failure(run):
+        points = zip(run.trace["cpu_seconds"], run.trace["cost"], strict=True)
+        within = [
+            seconds for seconds, cost in points if cost <= run.best_known * (1 + target / 100)
+        ]
+        return (within[0], 0) if within else (run.cpu_seconds, 100)
+
+    own = pd.DataFrame(map(time_and_failure, results.itertuples()))
+    own.columns = ["cpu_seconds", "failed_percent"]
+    means = own.groupby([results.instance, results.algorithm], sort=False).mean()
+    assert_same(times.set_index(["instance", "algorithm"]), means)
 
 
 @pytest.fixture
@@ -91,10 +92,10 @@ def test_the_index_links_every_notebook():
 
 
 @pytest.mark.parametrize("name", ["fig06", "fig07", "fig08"])
-def test_gaps(name, run_notebook, judged):
-    cells = run_notebook(name)
+def test_gaps(name, run_notebook):
+    cells = run_notebook(name)  # The gaps of its results are those of cama.read_runs.
     for statistic, shown in (("min", cells["minimum"]), ("mean", cells["average"])):
-        assert_same(shown, measures.per_instance(judged(cells), "gap", statistic, TRIO))
+        assert_same(shown, measures.per_instance(cells["results"], "gap", statistic, TRIO))
     # With 30 runs, the bootstrap's interval is on the whole about as wide as the normal one.
     gaps, by_case = cells["gaps"], cells["results"].groupby(["instance", "algorithm"])
     assert (gaps.mean_gap.round(9) >= gaps.mean_gap_low.round(9)).all()
@@ -104,17 +105,16 @@ def test_gaps(name, run_notebook, judged):
 
 
 @pytest.mark.parametrize("name", ["fig09", "fig10", "fig11"])
-def test_times(name, run_notebook, judged, monkeypatch):
+def test_times(name, run_notebook):
     cells = run_notebook(name)
     times = cells["times"]
-    assert_same_times(times, judged(cells))
+    assert_times(times, cells["results"], 5)
+    assert_times(cells["times_hard"], cells["results"], 1)
     assert times.cpu_seconds.between(times.cpu_low, times.cpu_high, inclusive="neither").all()
-    monkeypatch.setattr(runs, "SUCCESS_GAP", 1)
-    assert_same_times(cells["times_hard"], judged(cells))
 
 
 @pytest.mark.parametrize("name", ["fig12", "fig13", "fig14"])
-def test_published_gaps_and_standings(name, run_notebook, judged):
+def test_a_figure_and_the_verdict_take_the_same_published_costs(name, run_notebook, judged):
     cells = run_notebook(name)
     tables = {
         "fig12": {"minimum": published.FIG12A, "average": published.FIG12B},
@@ -124,16 +124,11 @@ def test_published_gaps_and_standings(name, run_notebook, judged):
     for variable, comparison in tables[name].items():
         gaps = measures.published_gaps(judged(cells), comparison)
         assert_same(cells[variable], gaps)
-        own = defined_in("fig12").standings(cells[variable])
-        own.columns = "instances gap cama_gap cama_ahead cama_wins ties cama_losses".split()
-        assert_same(own, measures.standings(gaps))
 
 
-def test_t_tests_by_hand_and_for_all_rows(run_notebook, judged):
+def test_t_tests_by_hand_and_for_all_rows(run_notebook):
     cells = run_notebook("table1")
-    tests = measures.t_tests(judged(cells))
-    assert_same(cells["data"], tests)
-    row = tests.set_index(["instance", "algorithm"]).loc[cells["instance"], cells["rival"]]
+    row = cells["data"].set_index(["instance", "algorithm"]).loc[cells["instance"], cells["rival"]]
     assert cells["t"] == pytest.approx(row.t)
 
 

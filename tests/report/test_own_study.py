@@ -64,8 +64,12 @@ def test_after_a_change_only_that_variant_runs_again(file, jobs_run):
     runs()
     assert {job.variant for job in jobs_run[9:]} == {"Patient"}
     edit(next(file.parent.glob("idea_*.py")), "import cama", "import cama  # edited")
-    runs()
+    experiment = Experiment("mine", {"study": "mine.toml"})
+    experiment.runs()
     assert {job.variant for job in jobs_run[12:]} == {"My idea"}
+    experiment.compare(lambda frame: frame, gap="Gap")
+    table = pd.read_csv(experiment.folder / "mine_change_gap.csv")
+    assert list(table.against[table.algorithm == "My idea"]) == ["before the edit", "CAMA"]
 
 
 def test_what_cama_run_made_is_not_made_again(file, jobs_run):

@@ -16,7 +16,7 @@ from report.publishing import execution
 from report.rerunning import published_cells
 
 # A notebook gets those of these that its parameters cell names.
-RERUN = {"runs": 2, "instances": "example", "evaluations": 300}
+RERUN = {"algorithms": "cama,sgma,random", "runs": 2, "instances": "example", "evaluations": 300}
 SMALL = RERUN | {"seed": 2, "problems": 2, "tries": 50, "ceiling": 2.5}
 
 

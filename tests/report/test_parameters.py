@@ -22,7 +22,7 @@ def kernel(*cells):
     "cells",
     [
         [CELL, SET_UP, "alpha = 0.01", CELL],
-        [CELL, SET_UP, "runs = 5"],
+        [CELL, SET_UP, "beta = 5"],
         [CELL + "\nbeta = 0", SET_UP, CELL],
         [CELL, "# Parameters\nbeta = 0", SET_UP, CELL],
     ],

@@ -27,14 +27,14 @@ def changes(folder, notebook="test", **parameters):
 
 def test_a_rerun_stands_beside_the_published_runs_of_all_seeds(benchmarks, jobs_run, tmp_path):
     (row,) = changes(tmp_path, instances="A32k5", runs=2, gamma=0.5).itertuples()
-    assert (row.against, row.seeds, row.baseline_seeds, row.published) == ("published", 2, 30, 0)
+    assert (row.against, row.seeds, row.baseline_seeds, row.baseline) == ("published", 2, 30, 0)
     assert [(job.instance, job.settings["gamma"]) for job in jobs_run] == [("A-n32-k5", 0.5)] * 2
 
 
 def test_where_nothing_is_published_the_defaults_run_too(jobs_run, tmp_path, capsys):
     (row,) = changes(tmp_path, **TINY, gamma=0.5).itertuples()
     assert row.against == "defaults"
-    assert row.difference == pytest.approx(row.rerun - row.defaults, abs=1e-5)
+    assert row.difference == pytest.approx(row.rerun - row.baseline, abs=1e-5)
     assert sorted(job.settings["gamma"] for job in jobs_run) == [0.5, 0.5, 0.71, 0.71]
     first_words = capsys.readouterr().err.splitlines()[0]
     assert first_words.startswith("Rerun: 4 runs to do, about ") and str(tmp_path) in first_words
@@ -111,7 +111,7 @@ def test_another_target_shares_the_runs_of_a_rerun(jobs_run, tmp_path, monkeypat
 
 
 def test_a_failed_run_stops_the_rerun(jobs_run, tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "run_study", lambda *_: runner.Report(0, failures=["why"]))
+    monkeypatch.setattr(runner, "run_plan", lambda *_: runner.Report(0, failures=["why"]))
     with pytest.raises(experiment.CamaError, match="1 runs failed, the first being why"):
         changes(tmp_path, **TINY)
 

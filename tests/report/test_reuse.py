@@ -49,10 +49,11 @@ def test_a_setting_changes_the_runs_of_just_those_algorithms_that_it_is_said_to(
 def test_a_stored_variant_runs_nothing(benchmarks, stored, jobs_run, tmp_path, capsys):
     experiment = Experiment("fig06", {"population": 300, "runs": 2, "output": tmp_path})
     results = experiment.runs(["B-n63-k10"], ["cama"]).set_index("seed")
-    assert not jobs_run and "0 runs to do (2 copied" in capsys.readouterr().err
+    assert not jobs_run and "0 runs to do (4 more" in capsys.readouterr().err
     routes = {(run["variant"], run["seed"]): run["routes"] for run in stored("b63k10")}
     assert results.routes[2] == routes["large_population", 2]
     assert "not run again: 2" in experiment.describe().data
+    assert not (tmp_path / "runs").exists()
 
 
 @pytest.fixture
@@ -111,18 +112,20 @@ def test_a_run_that_lacks_a_setting_does_not_get_its_default(study_of, jobs_run,
 
 
 @pytest.mark.parametrize(("notebook", "given"), [("fig09", {}), ("fig06", {"reuse": False})])
-def test_times_and_fresh_runs_never_come_from_copies(notebook, given, study_of, jobs_run, tmp_path):
+def test_times_and_fresh_runs_never_come_from_the_cache(
+    notebook, given, study_of, jobs_run, tmp_path
+):
     study_of()
     rerun(tmp_path)
     assert not jobs_run
-    assert reuse.COPIED_FROM not in rerun(tmp_path, notebook, **given).provenance.item()
+    assert reuse.PUBLISHED_IN not in rerun(tmp_path, notebook, **given).provenance.item()
 
 
 def test_nothing_is_reused_after_an_edit(study_of, jobs_run, tmp_path, monkeypatch, capsys):
     study_of()
     monkeypatch.setattr(code, "search_code", lambda algorithm: "edited")
     rerun(tmp_path)
-    assert len(jobs_run) == 1 and "no stored run is reused" in capsys.readouterr().err
+    assert len(jobs_run) == 1 and "no published run" in capsys.readouterr().err
 
 
 def test_nor_after_an_edit_to_the_distances(study_of, jobs_run, tmp_path, monkeypatch):

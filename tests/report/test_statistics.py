@@ -1,10 +1,12 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
 
+from report.definitions import defined_in
 from report.measuring import statistics
 
 # Student (1908), The Probable Error of a Mean: hours of sleep gained with two drugs.
@@ -12,8 +14,16 @@ DRUG_1 = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0]
 DRUG_2 = [1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4]
 
 
+def t_test(rival, ours):
+    """Table I's t and its two p-values."""
+    names = ["rival"] * len(rival) + ["cama"] * len(ours)
+    runs = pd.DataFrame({"instance": "a", "algorithm": names, "cost": [*rival, *ours]})
+    (row,) = defined_in("table1").t_tests(runs, 0.05).itertuples()
+    return row.t, row.p_two_tailed, row.p_right_tailed
+
+
 def test_students_sleep_data():
-    assert statistics.t_test(DRUG_2, DRUG_1) == approx((1.8608, 0.07919, 0.03959), abs=5e-5)
+    assert t_test(DRUG_2, DRUG_1) == approx((1.8608, 0.07919, 0.03959), abs=5e-5)
     paired = statistics.mean_estimate(np.subtract(DRUG_2, DRUG_1))
     assert paired == approx((1.58, 0.7001, 2.4599), abs=5e-5)
 
@@ -23,7 +33,7 @@ def test_against_scipy(seed):
     rng = np.random.default_rng(seed)
     rival, ours = rng.normal(1000, 3, 30).round(), rng.normal(1000, 5, 12).round()
     both, right = (stats.ttest_ind(rival, ours, alternative=a) for a in ("two-sided", "greater"))
-    assert statistics.t_test(rival, ours) == approx((both.statistic, both.pvalue, right.pvalue))
+    assert t_test(rival, ours) == approx((both.statistic, both.pvalue, right.pvalue))
     u = stats.mannwhitneyu(rival, ours)
     assert statistics.rank_test(rival, ours) == approx(u.pvalue)
     assert statistics.superiority(rival, ours) == approx(u.statistic / (30 * 12))
@@ -33,12 +43,12 @@ def test_against_scipy(seed):
 
 
 def test_constant_and_tiny_samples():
-    assert statistics.t_test([0.1] * 30, [0.1] * 7)[1:] == (1, 1)
+    assert t_test([0.1] * 30, [0.1] * 7)[1:] == (1, 1)
     assert statistics.rank_test([5, 5], [5, 5]) == 1
-    assert statistics.t_test([6, 6], [5, 5]) == (math.inf, 0, 0)
-    assert statistics.t_test([5, 5], [6, 6]) == (-math.inf, 0, 1)
-    assert statistics.t_test([5, 6, 7], [5, 5, 5]).t == approx(math.sqrt(3))
-    assert all(map(math.isnan, statistics.t_test([6], [5, 4])))
+    assert t_test([6, 6], [5, 5]) == (math.inf, 0, 0)
+    assert t_test([5, 5], [6, 6]) == (-math.inf, 0, 1)
+    assert t_test([5, 6, 7], [5, 5, 5])[0] == approx(math.sqrt(3))
+    assert all(map(math.isnan, t_test([6], [5, 4])))
 
 
 def test_holm_steps_down_stays_monotone_and_skips_missing():

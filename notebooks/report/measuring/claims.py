@@ -191,9 +191,9 @@ def _ahead_of_cmma(runs: pd.DataFrame) -> Finding:
 def _beats_the_literature(runs: pd.DataFrame) -> Finding:
     ahead = {}
     for comparison in COMPARISONS:
-        gaps = measures.published_gaps(select(runs, comparison.instances), comparison)
-        if len(table := measures.standings(gaps)):
-            ahead[comparison.title] = table.cama_ahead
+        own = select(runs, comparison.instances)
+        if len(own) and len(wins := measures.is_ahead(measures.published_gaps(own, comparison))):
+            ahead[comparison.title] = wins
     if not ahead:
         return Finding("no published costs for these instances", NO_DATA)
     majorities = pd.Series([wins.mean() > 0.5 for wins in ahead.values()])

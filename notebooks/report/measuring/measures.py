@@ -1,10 +1,11 @@
-"""The measures of section V, computed from a frame of runs (see `runs.py`)."""
+"""Summaries of a frame of runs (see `runs.py`), by the measures that the notebooks define."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from report.definitions import defined_in
 from report.measuring import statistics
 from report.measuring.statistics import LEVEL, Estimate
 from report.published import RIVALS, Comparison, published_costs
@@ -45,29 +46,12 @@ def success_rates(runs: pd.DataFrame, variants: Sequence[str]) -> pd.DataFrame:
 
 def t_tests(runs: pd.DataFrame, rivals: Sequence[str] = RIVALS) -> pd.DataFrame:
     """CAMA against each rival on each instance. Holm's family is one rival's instances."""
-    samples = {key: group.to_numpy() for key, group in runs.groupby(["instance", "variant"]).cost}
-    rows = []
-    for instance in runs.instance.unique():
-        for rival in rivals:
-            theirs, ours = samples.get((instance, rival)), samples.get((instance, "cama"))
-            if theirs is not None and ours is not None:
-                rows.append(
-                    (instance, rival, theirs.size, ours.size, theirs.mean(), ours.mean())
-                    + statistics.t_test(theirs, ours)
-                    + (statistics.rank_test(theirs, ours), statistics.superiority(theirs, ours))
-                )
-    numbers = ["runs", "cama_runs", "mean_cost", "cama_mean_cost", *statistics.TTest._fields]
-    numbers += ["p_rank", "superiority"]
-    tests = pd.DataFrame(rows, columns=["instance", "algorithm", *numbers])
-    tests = tests.astype(dict.fromkeys(numbers[2:], float))
-    by_rival = tests.groupby("algorithm")
-    significant = tests.p_two_tailed < LEVEL
-    return tests.assign(
-        p_holm=by_rival.p_two_tailed.transform(statistics.holm),
-        p_rank_holm=by_rival.p_rank.transform(statistics.holm),
-        cama_better=significant & (tests.p_right_tailed < LEVEL),
-        cama_worse=significant & (tests.t < 0),
-    )
+    chosen, table1 = select(runs, variants=["cama", *rivals]), defined_in("table1")
+    chosen = chosen.assign(algorithm=chosen.variant)
+    tests = table1.with_stricter_tests(table1.t_tests(chosen, LEVEL), chosen)
+    places = {name: place for place, name in enumerate([*runs.instance.unique(), *rivals])}
+    order = ["instance", "algorithm"]
+    return tests.sort_values(order, key=lambda names: names.map(places), ignore_index=True)
 
 
 def _over_seeds(gaps: pd.Series) -> Estimate:
@@ -113,26 +97,14 @@ def time_ratios(
 
 def published_gaps(runs: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
     """Instances by CAMA and the published algorithms, all against the same best-known costs."""
-    ours = per_instance(runs, "gap", comparison.statistic, ["cama"])
-    costs = published_costs(comparison.statistic)
-    costs = costs.reindex(index=ours.index, columns=list(comparison.algorithms))
-    reference = runs.groupby("instance", sort=False).reference.first()
-    theirs = 100 * (costs.div(reference, axis=0) - 1)
-    return ours.join(theirs.mask(theirs.abs() < 0.005, 0.0))  # Within the digits printed.
+    costs = published_costs(comparison.statistic).stack().reset_index(name="cost")
+    ours = select(runs, variants=["cama"])
+    return defined_in("fig12").gap_table(ours, comparison.statistic, costs, comparison.algorithms)
 
 
-def standings(gaps: pd.DataFrame) -> pd.DataFrame:
-    """CAMA against each published algorithm that has values, on the instances both have."""
-    rows = {}
-    for name in gaps.columns.drop("cama"):
-        both = gaps[["cama", name]].dropna()
-        lead = (both[name] - both.cama).round(2)  # sources print costs to about 0.01%
-        if len(both):
-            counts = (len(both), (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum())
-            rows[name] = (both[name].mean(), both.cama.mean(), *counts)
-    columns = ["gap", "cama_gap", "instances", "cama_wins", "ties", "cama_losses"]
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
-    return table.assign(cama_ahead=table.cama_gap < table.gap).rename_axis("algorithm")
+def is_ahead(gaps: pd.DataFrame) -> pd.Series:
+    """Whether CAMA is ahead of each published algorithm that has values."""
+    return defined_in("fig12").standings(gaps)["CAMA ahead"]
 
 
 def mean_gaps_at(runs: pd.DataFrame, clock: str, moments: Sequence[float]) -> pd.DataFrame:

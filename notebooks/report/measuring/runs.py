@@ -1,29 +1,41 @@
 """Stored runs with the measures that the claims' rules start from, one row per run."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
 from cama.problem.catalogue import CATALOGUE, PAPER_INSTANCES, best_known_target
 from cama.problem.errors import CamaError
+from cama.study.frame import to_frame
 from cama.study.store import Record
+from report.definitions import defined_in
 
 SUCCESS_GAP = 5.0  # percent, section V-A
+
+
+def raw_frame(records: Iterable[Record], reference: Mapping[str, float]) -> pd.DataFrame:
+    """As `cama.read_runs` gives them, with these best-known costs and their `precision`."""
+    runs = to_frame(run | {"best_known": reference[run["instance"]]} for run in records)
+    # The same routes in another order sum to another last bit, which is no variance.
+    return runs.assign(cost=runs.cost.round(6), precision=runs.best_known.map(precision))
 
 
 def runs_frame(
     records: Iterable[Record], reference: Mapping[str, float] | None = None
 ) -> pd.DataFrame:
-    """Rows in the paper's order of instances, whatever the order in which the runs ended.
+    """With the gaps of Fig. 6 and the times of Fig. 9, in the paper's order of instances.
 
-    `reference` is the best-known cost or, where there is none, the lowest cost of these runs.
-    The `*_to_target` columns of a run that never got within 5% hold its whole length.
+    Where there is no best-known cost, the lowest cost of these runs stands in.
     """
     records = in_order(records)
-    reference = reference or references(records)
-    return pd.DataFrame(_row(run, reference[run["instance"]]) for run in records)
+    runs = defined_in("fig06").with_gaps(raw_frame(records, reference or references(records)))
+    runs = defined_in("fig09").with_times(runs, SUCCESS_GAP)
+    return runs.assign(
+        group=runs.instance.map(benchmark_set),
+        budget=runs.budget.str.get("evaluations").astype(float),
+        has_best_known=[bool(run["best_known"]) for run in records],
+        memeplex_length=runs.statistics.str.get("mean_memeplex_length").astype(float),
+    )
 
 
 def in_order(records: Iterable[Record], variants: Sequence[str] = ()) -> list[Record]:
@@ -69,35 +81,3 @@ def benchmark_set(instance: str) -> str:
 def precision(best_known: float) -> float:
     """How far a cost may lie from a record and still equal it: records are printed rounded."""
     return best_known_target(best_known) - best_known
-
-
-def first_success(costs: Sequence[float], reference: float) -> int | None:
-    """The place of the first of these costs that is within 5% of the reference."""
-    target = reference * (1 + SUCCESS_GAP / 100)
-    return next((place for place, cost in enumerate(costs) if cost <= target), None)
-
-
-def _row(run: Record, reference: float) -> dict[str, Any]:
-    # The same routes in another order sum to another last bit, which must not count as variance.
-    cost, trace = round(math.nan if run["cost"] is None else run["cost"], 6), run["trace"]
-    at_reference = abs(cost - reference) <= precision(reference)
-    hit = first_success(trace["cost"], reference)
-    statistics = run["statistics"]
-    first_cost = statistics.get("first_population_cost") or math.inf
-    evaluations = run["evaluations"] if hit is None else trace["evaluations"][hit]
-    return {
-        **{key: run[key] for key in ("instance", "algorithm", "variant", "seed", "settings")},
-        "group": benchmark_set(run["instance"]),
-        "budget": run["budget"]["evaluations"],
-        "has_best_known": bool(run["best_known"]),
-        "reference": reference,
-        "cost": cost,
-        "gap": 0.0 if at_reference else 100 * (cost / reference - 1),
-        "success": hit is not None,
-        "started_within": first_success([first_cost], reference) is not None,
-        "cpu_seconds": run["cpu_seconds"],
-        "cpu_to_first": next(iter(trace["cpu_seconds"]), math.nan),
-        "cpu_to_target": run["cpu_seconds"] if hit is None else trace["cpu_seconds"][hit],
-        "evaluations_to_target": evaluations if run["evaluations"] else math.nan,
-        "memeplex_length": statistics.get("mean_memeplex_length") or math.nan,
-    }

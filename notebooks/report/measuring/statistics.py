@@ -1,4 +1,4 @@
-"""The paper's t-test, and what a reviewer would ask for beside it. Lower is better throughout."""
+"""What a reviewer would ask for beside the paper's t-test. Lower is better throughout."""
 
 import math
 from typing import NamedTuple
@@ -8,12 +8,6 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 LEVEL = 0.05
-
-
-class TTest(NamedTuple):
-    t: float
-    p_two_tailed: float
-    p_right_tailed: float
 
 
 class Estimate(NamedTuple):
@@ -28,28 +22,6 @@ class Estimate(NamedTuple):
             return "n/a"
         interval = "" if math.isnan(self.low) else f" [{self.low:{spec}}, {self.high:{spec}}]"
         return f"{self.value:{spec}}{interval}"
-
-
-def t_test(rival: ArrayLike, ours: ArrayLike) -> TTest:
-    """Student's pooled-variance test. The right tail asks whether the rival's mean is higher.
-
-    Two constant samples have no t. If they are equal both p-values are 1, as in the paper's
-    Table I; if they differ we take the limit of a vanishing variance.
-    """
-    a, b = np.asarray(rival, float), np.asarray(ours, float)
-    if min(a.size, b.size) < 2:
-        return TTest(math.nan, math.nan, math.nan)
-    if np.ptp(np.r_[a, b]) == 0:
-        return TTest(math.nan, 1.0, 1.0)
-    # ttest_ind itself warns of lost precision on a constant sample, which is common here.
-    samples = (*_described(a), *_described(b))
-    t, two_tailed = stats.ttest_ind_from_stats(*samples)
-    _, right_tailed = stats.ttest_ind_from_stats(*samples, alternative="greater")
-    return TTest(float(t), float(two_tailed), float(right_tailed))
-
-
-def _described(sample: np.ndarray) -> tuple[float, float, int]:
-    return sample.mean(), sample.std(ddof=1) if np.ptp(sample) else 0.0, sample.size
 
 
 def rank_test(rival: ArrayLike, ours: ArrayLike) -> float:

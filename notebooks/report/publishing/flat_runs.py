@@ -8,7 +8,7 @@ from cama.output.formats import inert
 from cama.problem.catalogue import PAPER_INSTANCES
 from cama.study.frame import to_frame
 from cama.study.store import Record, read_runs, run_key
-from report.measuring.runs import first_success, label
+from report.measuring.runs import SUCCESS_GAP, label
 
 COLUMNS = (
     *("study", "instance", "paper_label", "customers", "algorithm", "variant", "seed"),
@@ -40,7 +40,8 @@ def _rows(folder: Path) -> list[Record]:
 
 def _derived(run: Record) -> Record:
     name, budget, trace = run["instance"], run["budget"], run["trace"]
-    hit = first_success(trace["cost"], run["best_known"]) if run["best_known"] else None
+    target = (run["best_known"] or -1) * (1 + SUCCESS_GAP / 100)
+    hit = next((place for place, cost in enumerate(trace["cost"]) if cost <= target), None)
     return {
         "paper_label": label(name) if name in PAPER_INSTANCES else None,
         "budget_evaluations": budget["evaluations"],

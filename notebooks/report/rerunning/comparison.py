@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,11 +18,10 @@ from report.rerunning import contrast
 
 ALL = "all instances"
 CAMA = "CAMA"
-BASELINES = ("defaults", "published", "before the edit")  # in order of preference
 MEANINGS = {
     "published": "the stored runs behind our figures, with all their seeds",
-    "defaults": "runs with the default settings, where too few are published at this budget",
-    "before the edit": "this rerun as it last ran, before the search code was edited",
+    "defaults": "runs of the same code and budget, with the default settings",
+    "before the edit": "the same runs as they were last made, before the code was edited",
     CAMA: "CAMA in this rerun, for your own algorithm and for any that has no other baseline",
 }
 
@@ -34,18 +33,17 @@ class Case(NamedTuple):
     rerun: pd.DataFrame
     baseline: pd.DataFrame
     contrast: contrast.Contrast | None
-    means: Mapping[str, float] = {}  # of every baseline that the instance has
 
 
 def differences(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     """For each algorithm and kind of baseline, a row for all instances and then one for each.
 
-    `runs` has a column `source`. In the result, `visible` is the least change that the runs
-    would usually show, and `runs_for_half` the runs that would show half of it.
+    `runs.source` is "rerun", or where a baseline is from. In the result, `visible` is the least
+    change that the runs would usually show, and `runs_for_half` the runs that show half of it.
     """
     budgets = [f"{budget['evaluations']}, {budget.get('seconds')}" for budget in runs.budget]
     runs = runs.assign(measure=runs[column].astype(float), budget=budgets)
-    sources, rows = list(runs.source.unique()), []
+    rows = []
     instances = runs.instance[runs.source == "rerun"].nunique()
     for algorithm, cases in _blocks(runs):
         if len(cases) > 1:
@@ -54,40 +52,32 @@ def differences(runs: pd.DataFrame, column: str) -> pd.DataFrame:
         for instance, case in cases.items():
             costs = {"cost": case.rerun.cost.mean(), "baseline_cost": case.baseline.cost.mean()}
             rows.append({"algorithm": algorithm, "instance": instance} | _row([case]) | costs)
-    columns = ["algorithm", "instance", "seeds", *sources, "against", "difference", "low", "high"]
+    columns = ["algorithm", "instance", "seeds", "rerun", "against", "difference", "low", "high"]
     columns += ["baseline", "baseline_seeds", "cost", "baseline_cost", "visible", "runs_for_half"]
     return pd.DataFrame(rows, columns=columns)
 
 
 def _blocks(runs: pd.DataFrame) -> Iterator[tuple[str, dict[str, Case]]]:
     """Each algorithm's cases: those with a baseline, and those that have only CAMA or nothing."""
-    samples = {
-        key: own.dropna(subset="measure").set_index("seed")
-        for key, own in runs.groupby(["source", "algorithm", "instance"])
-    }
-    new, nothing = runs[runs.source == "rerun"], runs.iloc[:0]
-    for algorithm, own in new.groupby("algorithm", sort=False):
+    is_new = runs.source == "rerun"
+    new, baselines = _samples(runs[is_new]), _samples(runs[~is_new])
+    budgets = runs[is_new].groupby(["algorithm", "instance"]).budget.first()
+    for algorithm, own in runs[is_new].groupby("algorithm", sort=False):
         changed, others = {}, {}
         for instance in own.instance.unique():
-            rerun = samples["rerun", algorithm, instance]
-            found = {name: samples.get((name, algorithm, instance), nothing) for name in BASELINES}
-            budget = own.budget[own.instance == instance].iloc[0]
-            if against := _fairest(found, budget):
-                means = {name: sample.measure.mean() for name, sample in found.items()}
-                changed[instance] = _case(against, rerun, found[against])._replace(means=means)
-            if not against or algorithm not in ALGORITHMS:
-                cama = samples.get(("rerun", "cama", instance), nothing)
-                if algorithm == "cama" or set(cama.budget) != {budget}:
-                    cama = nothing
+            rerun, baseline = new[algorithm, instance], baselines.get((algorithm, instance), ())
+            if len(baseline):
+                changed[instance] = _case(baseline.source.iloc[0], rerun, baseline)
+            if instance not in changed or algorithm not in ALGORITHMS:
+                is_fair = budgets.get(("cama", instance)) == budgets[algorithm, instance]
+                cama = new["cama", instance] if is_fair and algorithm != "cama" else rerun.iloc[:0]
                 others[instance] = _case(CAMA if len(cama) else "", rerun, cama)
         yield from ((algorithm, cases) for cases in (changed, others) if cases)
 
 
-def _fairest(baselines: Mapping[str, pd.DataFrame], budget: str) -> str | None:
-    """The first baseline that has the rerun's budget."""
-    present = [name for name, runs in baselines.items() if len(runs)]
-    alike = [name for name in present if baselines[name].budget.iloc[0] == budget]
-    return next(iter(alike), None)
+def _samples(runs: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
+    by_case = runs.groupby(["algorithm", "instance"])
+    return {case: own.dropna(subset="measure").set_index("seed") for case, own in by_case}
 
 
 def _case(against: str, rerun: pd.DataFrame, baseline: pd.DataFrame) -> Case:
@@ -113,7 +103,6 @@ def _row(cases: Sequence[Case]) -> dict[str, Any]:
 
     against = " or ".join(dict.fromkeys(case.against for case in cases))
     row = {
-        **pd.DataFrame([case.means for case in cases]).mean(skipna=False),
         "seeds": min(len(case.rerun) for case in cases),
         "baseline_seeds": min(len(case.baseline) for case in cases),
         "rerun": mean(case.rerun for case in cases),
@@ -142,8 +131,8 @@ def explanation(table: pd.DataFrame) -> str:
     sources = "".join(f"- **{name}**: {MEANINGS[name]}.\n" for name in used)
     return (
         f"The **rerun** stands beside:\n\n{sources}\nBrackets hold the 95% interval of the "
-        "difference of two means. Where those are equal, up to one in twenty excludes zero by "
-        "chance. More do with few runs, if the change also makes the runs vary more."
+        "difference of two means. Where those are equal, up to about one in twenty excludes zero "
+        "by chance."
     )
 
 
@@ -215,8 +204,8 @@ def _sight(row: Any) -> str:
     grows = row.runs_for_half > row.baseline_seeds
     return (
         f" With {count(row.seeds, 'run')} against {row.baseline_seeds}, a change of "
-        f"{_number(row.visible, '', 2)} would show {contrast.POWER:.0%} of the time; half that "
-        f"takes about {row.runs_for_half:,.0f} runs{' on each side' * grows}."
+        f"{_number(row.visible, '', 2)} would show about {contrast.POWER:.0%} of the time; "
+        f"half that takes about {row.runs_for_half:,.0f} runs{' on each side' * grows}."
     )
 
 

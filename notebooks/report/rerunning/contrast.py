@@ -55,8 +55,7 @@ def runs_to_see(change: float, contrasts: Sequence[Contrast]) -> int:
 
     def with_runs(each: Contrast, runs: int) -> Contrast:
         baseline_runs = each.baseline_runs and max(each.baseline_runs, runs)
-        variance = each.variance if each.runs > 1 else each.baseline_variance
-        return each._replace(variance=variance, runs=runs, baseline_runs=baseline_runs)
+        return each._replace(runs=runs, baseline_runs=baseline_runs)
 
     return next(
         n for n in count(2) if visible_change([with_runs(c, n) for c in contrasts]) <= change
@@ -64,29 +63,22 @@ def runs_to_see(change: float, contrasts: Sequence[Contrast]) -> int:
 
 
 def _margin(contrasts: Sequence[Contrast], quantiles: Sequence[float]) -> float:
-    """The wider of two. Student's is too narrow if a change makes a few runs vary more, and
-    Welch's if they agree by chance.
-    """
     if any(max(each.runs, each.baseline_runs) < 2 for each in contrasts):
         return math.nan
-    student = [_pooled(each) for each in contrasts]
-    welch = [term for each in contrasts for term in _separate(each)]
-    return max(_satterthwaite(terms, quantiles) for terms in (student, welch)) / len(contrasts)
+    terms = [term for each in contrasts for term in _terms(each)]
+    return _satterthwaite(terms, quantiles) / len(contrasts)
 
 
-def _pooled(each: Contrast) -> Term:
+def _terms(each: Contrast) -> list[Term]:
+    """Welch's. But a few runs often agree by chance, so they get at least the baseline's spread."""
+    variance = max(each.variance, each.baseline_variance)
     if not each.baseline_runs:
-        return each.variance / each.runs, each.runs - 1
-    freedom = each.runs + each.baseline_runs - 2
-    squares = each.variance * (each.runs - 1) + each.baseline_variance * (each.baseline_runs - 1)
-    return squares / freedom * (1 / each.runs + 1 / each.baseline_runs), freedom
-
-
-def _separate(each: Contrast) -> list[Term]:
+        return [(variance / each.runs, each.runs - 1)]
     if min(each.runs, each.baseline_runs) < 2:  # One run has no spread of its own.
-        return [_pooled(each)]
-    samples = (each.variance, each.runs), (each.baseline_variance, each.baseline_runs)
-    return [(variance / runs, runs - 1) for variance, runs in samples]
+        freedom = each.runs + each.baseline_runs - 2
+        return [(variance * (1 / each.runs + 1 / each.baseline_runs), freedom)]
+    samples = (variance, each.runs), (each.baseline_variance, each.baseline_runs)
+    return [(spread / runs, runs - 1) for spread, runs in samples]
 
 
 def _satterthwaite(terms: Sequence[Term], quantiles: Sequence[float]) -> float:

@@ -6,42 +6,38 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
+from typing import TYPE_CHECKING
 
 from cama.output.text import count
 from cama.search.settings import PAPER_EVALUATIONS
-from cama.study.plan import Plan
-from cama.study.record import Job
 from cama.study.store import Record
 from report import first_screen, parameters
+
+if TYPE_CHECKING:
+    from cama.study.plan import Plan
 
 START_UP_SECONDS = 15
 
 
 def announce(
-    jobs: Sequence[Job],
-    plan: Plan,
-    copied: int,
-    published: list[Record],
-    folder: Path,
-    workers: int | None,
+    to_do: "Plan", asked: int, published: Sequence[Record], folder: Path, workers: int | None
 ) -> None:
     """Each job is timed by the published runs of its algorithm on the nearest size of instance."""
     times: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run in published:
         times[run["algorithm"]][run["customers"]].append(run["cpu_seconds"])
-    seconds = 0.0
+    jobs, seconds = to_do.jobs, 0.0
     for job in jobs:
         if job.budget["seconds"]:
             seconds += job.budget["seconds"]
         elif by_size := times.get(job.algorithm):
-            customers = plan.instances[job.instance].customers
+            customers = to_do.instances[job.instance].customers
             nearest = min(by_size, key=lambda size: abs(size - customers))
             seconds += fmean(by_size[nearest]) * job.budget["evaluations"] / PAPER_EVALUATIONS
     cores = min(workers or os.cpu_count() or 1, len(jobs))
     text = f"{count(len(jobs), 'run')} to do"
-    spared = {"already done": len(plan.jobs) - len(jobs) - copied, "copied from other runs": copied}
-    if any(spared.values()):
-        text += f" ({', '.join(f'{runs:,} {why}' for why, runs in spared.items() if runs)})"
+    if asked > len(jobs):
+        text += f" ({asked - len(jobs):,} more need not be made again)"
     if jobs:
         duration = _duration(START_UP_SECONDS + seconds / cores)
         text += f", about {duration} on {count(cores, 'free core')}"

@@ -8,11 +8,13 @@ from typing import Any
 from cama.problem.catalogue import PAPER_INSTANCES
 from cama.problem.errors import CamaError
 from cama.study.definition import Variant, complete_settings, read_study
+from cama.study.own import is_own
 from cama.study.store import Record
-from report import parameters, reuse
+from report import parameters
 from report.outputs import escape
 from report.published import NAMES, display_name
-from report.rerunning.making import Maker
+from report.rerunning.cache import Cache
+from report.rerunning.rerun import Trial
 
 
 class OwnStudy:
@@ -32,7 +34,7 @@ class OwnStudy:
         self.study = replace(study, variants=(variants.pop("cama"), *variants.values()))
         self.labels = [variant.label for variant in self.study.variants]
 
-    def runs(self, maker: Maker, instances: Sequence[str]) -> list[Record]:
+    def run(self, instances: Sequence[str], cache: Cache, paper: Sequence[Record]) -> Trial:
         """Leaves out the paper's instances that are not among these, unless that leaves none."""
         foreign = set() if "paper" in instances else set(PAPER_INSTANCES) - set(instances)
         kept = set(self.study.instances) - foreign or set(self.study.instances)
@@ -40,14 +42,9 @@ class OwnStudy:
             replace(each, instances=tuple(name for name in each.instances if name in kept))
             for each in self.study.variants
         )
-        # A changed variant gets a new folder, to which the runs of the others are copied.
-        design = [(each.label, each.algorithm, each.settings, each.limits) for each in variants]
-        name = f"study-{reuse.digest(repr((design, maker.reuses)))}"
-        store = maker.store(name, (each.algorithm for each in variants))
-        # What `cama run` stored does not tell whether the shared code was edited since.
-        by_cama_run = [self.study.output] if reuse.code_replays() else []
-        records = maker.complete(replace(self.study, variants=variants, output=store), by_cama_run)
-        return [run | {"algorithm": run["variant"]} for run in records]
+        records = cache.runs(replace(self.study, variants=variants), paper)
+        earlier = cache.baselines((run for run in records if is_own(run["algorithm"])), False)
+        return Trial(None, _by_label(records), {key: _by_label(x) for key, x in earlier.items()})
 
     def describe(self) -> str:
         lines = [f"The study is {escape(self.path.name)}:\n", *map(_line, self.study.variants)]
@@ -68,6 +65,10 @@ class OwnStudy:
         if cama.settings != complete_settings("cama", {}):
             notes.append("CAMA ran with other settings than its defaults.")
         return " ".join(notes)
+
+
+def _by_label(records: list[Record]) -> list[Record]:
+    return [run | {"algorithm": run["variant"]} for run in records]
 
 
 def _line(variant: Variant) -> str:

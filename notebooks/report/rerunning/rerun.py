@@ -3,10 +3,9 @@
 import os
 import re
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from cama.problem.catalogue import CATALOGUE
 from cama.search.settings import ALGORITHMS, PAPER_EVALUATIONS, Settings
@@ -15,18 +14,14 @@ from cama.study.store import Record
 from report import parameters, reuse
 from report.measuring.runs import label
 from report.published import NAMES
-from report.rerunning import variants
-from report.rerunning.making import Maker, before_the_edit
-
-if TYPE_CHECKING:  # Reading the published runs needs none of what runs a study.
-    from cama.study.definition import Study
+from report.rerunning.cache import Cache
 
 DEFAULTS = "defaults/"  # The label of a run with unchanged settings starts with this.
 LONGEST_NAME = 80
 
 
 class Trial(NamedTuple):
-    """The runs at one value of a sweep, and by their source those to compare them with."""
+    """The runs at one value of a sweep, and by their origin those to compare them with."""
 
     value: Any
     records: list[Record]
@@ -73,7 +68,6 @@ class Rerun:
             chosen = (keys.get(name.casefold(), name) for name in names)
             self.algorithms = list(dict.fromkeys(["cama", *chosen]))  # Everything is held to CAMA.
         # In one spelling, so that the same rerun always gets the same folder.
-        self._conditions = lists
         self.changes: dict[str, Any] = lists | {
             name: value
             for name, value in (
@@ -86,49 +80,28 @@ class Rerun:
         if given.get("reuse") is False:
             self.changes["reuse"] = False
 
-    def run(self, table: Mapping[str, Any], maker: Maker) -> list[Trial]:
+    def run(self, table: Mapping[str, Any], cache: Cache, paper: Sequence[Record]) -> list[Trial]:
         """A trial for each value."""
-        table = {"evaluations": PAPER_EVALUATIONS, **table, **self.overrides}
-        arms = {v: self._arms(table, v) for v in self.values}
-        distinct = variants.Variants()
-        labels = {value: distinct.add(own, self._prefix(value)) for value, own in arms.items()}
-        defaults = {
-            value: distinct.add(variants.with_defaults(own, table), self._prefix(value) + DEFAULTS)
-            for value, own in arms.items()
-            if self.changes_settings
-        }
-        study = self._study(table | {"variants": distinct.tables}, maker)
-        records = maker.complete(study)
-
-        instances = {run["instance"] for run in records}
-        before = [run for run in before_the_edit(study.output) if run["instance"] in instances]
-        # A file's name does not prove that it is that benchmark.
-        benchmarks = {run["instance"] for run in records if "instance_file" not in run}
-        published = [run for run in maker.published if run["instance"] in benchmarks]
-        trials = []
-        for value, own in arms.items():
-            served = {run["instance"] for run in published if variants.is_published(own, table)}
-            unchanged = variants.named(records, defaults.get(value, {}), {})
-            baselines = {
-                "published": [run for run in published if run["variant"] in own],
-                "defaults": [run for run in unchanged if run["instance"] not in served],
-                "before the edit": variants.named(before, labels[value], {}),
-            }
-            found = {source: runs for source, runs in baselines.items() if runs}
-            trials.append(Trial(value, variants.named(records, labels[value], own), found))
-        return trials
-
-    def _study(self, table: dict[str, Any], maker: Maker) -> "Study":
-        """Its runs lie in a folder that is named after their conditions and their code."""
         from cama.study.definition import define_study
 
-        others = [each for each in table["algorithms"] if each not in ALGORITHMS]
-        conditions: dict[str, Any] = self._conditions | ({"with": others} if others else {})
-        if not maker.reuses:
-            conditions["reuse"] = False
-        study = define_study(table | {"algorithms": [], "output": maker.folder}, _home(others))
-        algorithms = (variant.algorithm for variant in study.variants)
-        return replace(study, output=maker.store(folder_name("paper", conditions), algorithms))
+        table = {"evaluations": PAPER_EVALUATIONS, **table, **self.overrides}
+        variants = {}
+        for value in self.values:
+            for name, arm in self._arms(table, value).items():
+                variants[self._label(value, name)] = arm
+                if self.changes_settings and name in ALGORITHMS:
+                    variants[DEFAULTS + self._label(value, name)] = arm | {"settings": {}}
+        whole = table | {"algorithms": [], "variants": variants, "output": cache.folder}
+        records = cache.runs(define_study(whole, _home(table["algorithms"])), paper)
+        trials = []
+        for value in self.values:
+            own = [
+                run | {"variant": run["algorithm"]}
+                for run in records
+                if run["variant"] == self._label(value, run["algorithm"])
+            ]
+            trials.append(Trial(value, own, cache.baselines(own, self.changes_settings)))
+        return trials
 
     def _arms(self, table: Mapping[str, Any], value: Any) -> dict[str, dict[str, Any]]:
         """The study's variants at one value. Settings are those of the paper's algorithms alone."""
@@ -142,8 +115,8 @@ class Rerun:
     def _varied(self, value: Any, among: Container[str]) -> dict[str, Any]:
         return {name: each for name, each in self._points[value].items() if name in among}
 
-    def _prefix(self, value: Any) -> str:
-        return f"{self.swept}={value}/" if self.swept else ""
+    def _label(self, value: Any, algorithm: str) -> str:
+        return f"{self.swept}={value}/{algorithm.replace(':', '.')}" if self.swept else algorithm
 
 
 def _value(point: tuple[Any, ...]) -> Any:

@@ -48,7 +48,7 @@ def basis(runs: pd.DataFrame, opening: str = "These results come from") -> Markd
     if unsolved := runs.cost.isna().sum():
         text += f" Without a valid solution, and so without a cost: {count(unsolved, 'run')}."
     unknown = runs[~runs.has_best_known].drop_duplicates("instance")
-    for name, cost in zip(unknown.instance, unknown.reference, strict=True):
+    for name, cost in zip(unknown.instance, unknown.best_known, strict=True):
         text += (
             f"\n\n{escape(name)} has no best-known cost, so its gaps are measured against "
             f"{cost:,.2f}, the lowest cost that any of these runs found."
