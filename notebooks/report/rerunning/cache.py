@@ -72,7 +72,7 @@ class Cache:
 
     def baselines(self, runs: Iterable[Record], defaults: bool) -> dict[str, list[Record]]:
         """For each variant and instance, the same runs without the change, by their origin."""
-        found = defaultdict(list)
+        found: dict[str, list[Record]] = defaultdict(list)
         for run in {(run["instance"], run["variant"]): run for run in runs}.values():
             request = _request_of(run)
             if defaults and run["algorithm"] in ALGORITHMS:
