@@ -18,6 +18,7 @@ import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,8 +45,22 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
+def inner(function: Function) -> Function:
+    """A kernel that only kernels call. Python gets the plain function, so less is compiled."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inner_inlined(function: Function) -> Function:
+    """As `inner` is to `kernel`, this is to `inlined`."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
 def pasted(function: Function) -> Function:
-    """A kernel whose body replaces each call: numba cannot return a record inside a tuple."""
+    """A kernel whose body replaces each call.
+
+    numba cannot return a record inside a tuple. And a large kernel with one caller is then
+    optimised once less.
+    """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, entry_point, inlined, kernel
+from cama.engine.jit import Record, entry_point, inner, inner_inlined, pasted
 from cama.engine.rng import below, uniform
 from cama.plus.distances import signed
 from cama.plus.plan import LOGS_PER_MOVE, Plan, absent, commit, lay_out, penalised_change, undo
@@ -32,7 +32,7 @@ class Annealer(NamedTuple):
     centres: np.ndarray  # a ruin is centred on one of the first `rules.centres` of these customers
 
 
-@inlined
+@inner_inlined
 def keep_if_best(annealer: Annealer) -> None:
     """A plan must keep within the limits, and to the roads."""
     plan, rules = annealer.plan, annealer.rules
@@ -43,11 +43,12 @@ def keep_if_best(annealer: Annealer) -> None:
             annealer.best[node] = plan.nodes[node].next
 
 
-@inlined
+@inner_inlined
 def offer_routes(plan: Plan, removal: Removal, rules: Record, rng: np.ndarray) -> None:
     """An empty route, and a few from anywhere."""
     counts, customers = removal.counts, len(plan.sites)
-    if plan.routes[counts.spare_route].visits or plan.routes[counts.spare_route].toll:
+    spare = plan.routes[counts.spare_route]
+    if spare.visits or spare.toll == np.inf:
         counts.spare_route = (counts.spare_route + 1) % absent(plan)
     add_anchor(removal, customers + counts.spare_route)
     for _ in range(rules.distant_routes):
@@ -55,7 +56,7 @@ def offer_routes(plan: Plan, removal: Removal, rules: Record, rng: np.ndarray) -
         add_anchor(removal, customers + (route if route < absent(plan) else 0))
 
 
-@inlined
+@pasted
 def try_memeplex(annealer: Annealer, centre: int, allowance: float) -> None:
     plan, removal, _, ruins, lottery, credit, rng, rules, _ = annealer
     memeplex = lottery[below(rng, len(lottery))]
@@ -77,14 +78,14 @@ def try_memeplex(annealer: Annealer, centre: int, allowance: float) -> None:
         undo(plan)
 
 
-@inlined
+@inner_inlined
 def repriced(price: float, exceeded: bool, typical: float, rules: Record) -> float:
     """Above the least, a price settles where the route exceeds for `excess_share` of the time."""
     price *= 1 + PRICE_STEP * (exceeded - rules.excess_share)
     return min(max(price, rules.least_price * typical), MOST_PRICE * typical)
 
 
-@kernel
+@inner
 def reprice(plan: Plan, rules: Record) -> None:
     for route in plan.routes[:-1]:
         route.load_price = repriced(route.load_price, route.room < 0, rules.load_price, rules)

@@ -49,8 +49,9 @@ def cool(search: Search, teams: list[Team], schedule: Schedule, until: float) ->
 
 def run_epoch(search: Search, teams: list[Team], step: CoolingStep, iterations: int) -> None:
     busy = [worker for team in teams for worker in team.share_out()]
-    for rules in (worker.rules for worker in busy):
-        rules["temperature"], rules["excess_share"], rules["least_price"] = step
+    for worker in busy:
+        rules, books = worker.rules, worker.plan.books
+        rules["temperature"], rules["excess_share"], rules["least_price"], books["fee"] = step
     try:
         search.in_parallel(anneal, busy, [(count,) for count in shared_out(iterations, len(busy))])
         search.iterations += iterations

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import kernel, records
+from cama.engine.jit import inner, records
 from cama.engine.rng import below, uniform
 from cama.plus.distances import signed
 from cama.plus.population import Members
@@ -42,7 +42,7 @@ def new_mating(customers: int, nodes: int) -> Mating:
     )
 
 
-@kernel
+@inner
 def disputed_customer(members: Members, parents: np.ndarray, rng: np.ndarray) -> int:
     """One with other neighbours in each parent, if a few draws find one."""
     one, other = members.beside[parents[RECIPIENT]], members.beside[parents[DONOR]]
@@ -53,7 +53,7 @@ def disputed_customer(members: Members, parents: np.ndarray, rng: np.ndarray) ->
     return customer
 
 
-@kernel
+@inner
 def grow_region(members: Members, mating: Mating, steps: int, rng: np.ndarray) -> int:
     """Add the route of either parent that the other's region covers most, step by step.
 
@@ -96,7 +96,7 @@ def grow_region(members: Members, mating: Mating, steps: int, rng: np.ndarray) -
     return cut
 
 
-@kernel
+@inner
 def exchange_routes(members: Members, mating: Mating, cut: int, yielding: int) -> None:
     """Make the child. The yielding parent's routes give up the customers that both would visit.
 

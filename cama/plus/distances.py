@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, inlined, kernel, record
+from cama.engine.jit import Record, inner, inner_inlined, record
 from cama.problem.distances import EARTH_RADIUS_KM, geo_degrees
 from cama.problem.instance import Instance
 
@@ -110,7 +110,7 @@ def nearest(matrix: np.ndarray, points: np.ndarray, among: np.ndarray) -> np.nda
     return near
 
 
-@kernel
+@inner
 def unusual_leg(formula: int, x: float, y: float, z: float) -> float:
     if formula == MANHATTAN:
         return abs(x) + abs(y) + abs(z)
@@ -127,7 +127,7 @@ def unusual_leg(formula: int, x: float, y: float, z: float) -> float:
     return np.floor((6378.388 if formula == GEO else 6378388.0) * angle + 1)
 
 
-@inlined
+@inner_inlined
 def plain_leg(distances: Distances, customer: int, node: int, legs: int) -> float:
     """Without a branch, once the compiler knows `legs`."""
     points, other = distances.points, min(unsigned(node), unsigned(len(distances.near)))
@@ -137,7 +137,7 @@ def plain_leg(distances: Distances, customer: int, node: int, legs: int) -> floa
     return np.floor(math.sqrt(x * x + y * y) + 0.5)
 
 
-@inlined
+@inner_inlined
 def leg(distances: Distances, origin: int, destination: int) -> float:
     facts, points = distances.facts, distances.points
     depot = unsigned(facts.customers)

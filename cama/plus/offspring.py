@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, entry_point, kernel
+from cama.engine.jit import Record, entry_point, inner, pasted
 from cama.engine.rng import below, uniform
 from cama.plus.anneal import Annealer, anneal, start_afresh
 from cama.plus.crossover import DONOR, RECIPIENT, Mating, exchange_routes, grow_region, new_mating
@@ -35,7 +35,7 @@ def new_nursery(members: Members, routes: int, temperature: float) -> Nursery:
     return Nursery(mating, brood, apart, float(temperature), float(most_steps))
 
 
-@kernel
+@inner
 def conceive(members: Members, nursery: Nursery, rng: np.ndarray) -> None:
     """The recipient is the better of two members, and the donor any other, if there is one."""
     mating, count = nursery.mating, members.books.count
@@ -46,7 +46,7 @@ def conceive(members: Members, nursery: Nursery, rng: np.ndarray) -> None:
     exchange_routes(members, mating, grow_region(members, mating, steps, rng), below(rng, 2))
 
 
-@kernel
+@inner
 def focus(annealer: Annealer, on_seam: np.ndarray) -> None:
     """Centre the ruins on the seam, and on the routes that exceed a limit."""
     plan, rules = annealer.plan, annealer.rules
@@ -57,13 +57,13 @@ def focus(annealer: Annealer, on_seam: np.ndarray) -> None:
             rules.centres += 1
 
 
-@kernel
+@inner
 def is_a_parents(cost: float, members: Members, parents: np.ndarray, rules: Record) -> bool:
     one, other = members.costs[parents[RECIPIENT]], members.costs[parents[DONOR]]
     return min(abs(cost - one), abs(cost - other)) <= rules.least_gain
 
 
-@kernel
+@pasted
 def educate(annealer: Annealer, members: Members, nursery: Nursery, bar: float, most: int) -> int:
     """Cool the child, unless it turns into a parent or stays far above the bar; the iterations."""
     plan, rules, mating, spent = annealer.plan, annealer.rules, nursery.mating, 0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, inlined, kernel, record, records
+from cama.engine.jit import Record, inner, inner_inlined, record, records
 from cama.plus.distances import Distances, leg, unsigned
 
 LOGS_PER_MOVE = 5  # three nodes on removal, two on insertion
@@ -21,7 +21,7 @@ NODE = np.dtype(
 ROUTE = np.dtype(
     [("room", "f8"), ("slack", "f8")]  # capacity and time left; negative when exceeded
     + [("load_price", "f8"), ("time_price", "f8")]  # penalty for each unit of excess
-    + [("toll", "f8")]  # infinite for a route that is closed, else zero
+    + [("toll", "f8")]  # for joining it: infinite if it is closed, and the fee if it is empty
     + [("visits", "i8"), ("edited_in", "i8"), ("number", "i8")]
 )
 SITE = np.dtype([("demand", "f8"), ("service", "f8"), ("from_depot", "f8")])
@@ -44,6 +44,7 @@ def new_plan(distances: Distances, sites: np.recarray, slots: int, mean_demand: 
     books = record(
         cost=0.0,
         steepness=STEEPNESS / mean_demand,
+        fee=0.0,  # for each route in use
         violations=0,  # routes that exceed a limit
         trial=1,
         change=0.0,  # of the cost, in the current trial
@@ -54,17 +55,17 @@ def new_plan(distances: Distances, sites: np.recarray, slots: int, mean_demand: 
     return Plan(nodes, routes, sites, journal, records(len(routes), ROUTE), books, distances)
 
 
-@inlined
+@inner_inlined
 def drive(plan: Plan, origin: int, destination: int) -> float:
     return leg(plan.distances, origin, destination)
 
 
-@inlined
+@inner_inlined
 def absent(plan: Plan) -> int:
     return len(plan.routes) - 1
 
 
-@inlined
+@inner_inlined
 def log_route(plan: Plan, route: int) -> None:
     if plan.routes[route].edited_in != plan.books.trial:
         plan.old_routes[plan.books.logged_routes] = plan.routes[route]
@@ -72,23 +73,24 @@ def log_route(plan: Plan, route: int) -> None:
         plan.routes[route].edited_in = plan.books.trial
 
 
-@inlined
+@inner_inlined
 def log_node(plan: Plan, node: int) -> None:
     plan.old_nodes[unsigned(plan.books.logged_nodes)] = plan.nodes[node]
     plan.books.logged_nodes += 1
 
 
-@inlined
+@inner_inlined
 def account(plan: Plan, route: int, customer: int, sign: int, detour: float) -> None:
     log_route(plan, route)
     totals, site = plan.routes[route], plan.sites[customer]
     totals.room -= sign * site.demand
     totals.slack -= sign * (detour + site.service)
     totals.visits += sign
+    totals.toll = 0.0 if totals.visits else plan.books.fee
     plan.books.change += sign * detour
 
 
-@inlined
+@inner_inlined
 def remove(plan: Plan, number: int) -> None:
     customer = unsigned(number)
     node = plan.nodes[customer]
@@ -102,7 +104,7 @@ def remove(plan: Plan, number: int) -> None:
     node.route = absent(plan)
 
 
-@inlined
+@inner_inlined
 def insert(plan: Plan, number: int, after: int) -> None:
     """Put back a customer that this trial removed, so that its old record is in the journal."""
     customer = unsigned(number)
@@ -118,46 +120,47 @@ def insert(plan: Plan, number: int, after: int) -> None:
     right.prev, right.leg_in = customer, node.leg_out
 
 
-@inlined
+@inner_inlined
 def excess(amount: float) -> float:
     return amount if amount > 0.0 else 0.0  # one instruction, where max() also looks for NaN
 
 
-@inlined
+@inner_inlined
 def penalty(route: Record, steepness: float) -> float:
     """It is convex in the overload, so that a surplus spreads out until it finds room."""
     overload, overtime = excess(-route.room), excess(-route.slack)
     return route.load_price * overload * (1 + steepness * overload) + route.time_price * overtime
 
 
-@inlined
+@inner_inlined
 def cost_of_loading(route: Record, load: float, steepness: float) -> float:
     """The route's toll, and what so much more load adds to its `penalty`."""
     before, after = excess(-route.room), excess(load - route.room)
     return route.toll + route.load_price * (after - before) * (1 + steepness * (after + before))
 
 
-@inlined
+@inner_inlined
 def is_violated(route: Record) -> bool:
     return (route.room < 0) | (route.slack < 0)
 
 
-@inlined
+@inner_inlined
 def penalised_change(plan: Plan) -> float:
     change, steepness = plan.books.change, plan.books.steepness
     for old in plan.old_routes[: plan.books.logged_routes]:
-        change += penalty(plan.routes[old.number], steepness) - penalty(old, steepness)
+        new = plan.routes[old.number]
+        change += penalty(new, steepness) - penalty(old, steepness) + old.toll - new.toll
     return change
 
 
-@inlined
+@inner_inlined
 def close_trial(plan: Plan) -> None:
     books = plan.books
     books.trial += 1
     books.change, books.logged_nodes, books.logged_routes = 0.0, 0, 0
 
 
-@inlined
+@inner_inlined
 def commit(plan: Plan) -> None:
     plan.books.cost += plan.books.change
     for old in plan.old_routes[: plan.books.logged_routes]:
@@ -165,7 +168,7 @@ def commit(plan: Plan) -> None:
     close_trial(plan)
 
 
-@inlined
+@inner_inlined
 def undo(plan: Plan) -> None:
     for index in range(plan.books.logged_nodes - 1, -1, -1):
         old = plan.old_nodes[unsigned(index)]
@@ -175,7 +178,7 @@ def undo(plan: Plan) -> None:
     close_trial(plan)
 
 
-@kernel
+@inner
 def lay_out(plan: Plan, following: np.ndarray) -> None:
     """Make the plan from each node's successor. Customers that no depot leads to are absent."""
     customers, books = len(plan.sites), plan.books
@@ -199,5 +202,7 @@ def lay_out(plan: Plan, following: np.ndarray) -> None:
         route.room = plan.distances.facts.load_limit - load
         route.slack = plan.distances.facts.time_limit - length - service
         route.edited_in = 0
+        if route.toll < np.inf:
+            route.toll = 0.0 if route.visits else books.fee
         books.cost += length
         books.violations += is_violated(route)

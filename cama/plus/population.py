@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, entry_point, kernel, record
+from cama.engine.jit import Record, entry_point, inner, record
 from cama.plus.distances import signed
 from cama.plus.start import Start
 
@@ -50,7 +50,7 @@ def describe(members: Members, row: int, following: np.ndarray, cost: float) -> 
         members.visits[row, route] = visits
 
 
-@kernel
+@inner
 def broken_pairs(one: np.ndarray, other: np.ndarray) -> float:
     broken = 0
     for customer in range(one.shape[1]):
@@ -92,6 +92,8 @@ class Population:
 
         With none so near it takes a free place, or that of the worst member if it beats that.
         """
+        if cost == np.inf:  # a cooling that found no feasible plan
+            return
         members, count = self.members, len(self)
         describe(members, self.size, following, cost)
         if cost >= cost_to_beat(members, members.beside[self.size], self.apart) - self.least_gain:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cama.engine.jit import Record, inlined, kernel
+from cama.engine.jit import Record, inner, inner_inlined, pasted
 from cama.engine.rng import below, uniform
 from cama.plus.distances import ANY_LEG, IN_PLANE, LOOKED_UP, plain_leg, signed
 from cama.plus.plan import (
@@ -25,7 +25,7 @@ JITTER = 0.01  # of a demand, so that equal ones come in random order
 NOWHERE = -1
 
 
-@inlined
+@inner_inlined
 def sort_removed(plan: Plan, removal: Removal, order: int, rng: np.ndarray) -> None:
     removed, keys = removal.removed, removal.keys
     for index in range(removal.counts.removed):
@@ -42,7 +42,7 @@ def sort_removed(plan: Plan, removal: Removal, order: int, rng: np.ndarray) -> N
         keys[at], removed[at] = key, customer
 
 
-@inlined
+@inner_inlined
 def cheapest_beside(
     plan: Plan, customer: int, anchors: np.ndarray, least: float, place: int, banned: int, legs: int
 ) -> tuple[float, int]:
@@ -79,7 +79,7 @@ def cheapest_beside(
     return least, place
 
 
-@inlined
+@inner_inlined
 def cheapest_place(
     plan: Plan, offer: tuple[np.ndarray, int], customer: int, least: float, banned: int, legs: int
 ) -> tuple[float, int]:
@@ -98,7 +98,7 @@ def cheapest_place(
     return least, place
 
 
-@inlined
+@pasted
 def recreate(
     plan: Plan, removal: Removal, rules: Record, order: int, allowance: float, rng: np.ndarray
 ) -> bool:
@@ -123,7 +123,7 @@ def recreate(
     return True
 
 
-@kernel
+@inner
 def insert_absent(plan: Plan, removal: Removal, rules: Record, rng: np.ndarray) -> None:
     """Complete a plan that was laid out with customers missing, whatever the penalties."""
     removal.counts.removed = removal.counts.anchors = 0

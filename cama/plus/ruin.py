@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cama.engine.jit import Record, inlined, kernel, record
+from cama.engine.jit import Record, inner, inner_inlined, record
 from cama.engine.rng import below, uniform
 from cama.plus.distances import NEIGHBOURS, signed, unsigned
 from cama.plus.plan import Plan, absent, drive, insert, remove
@@ -45,19 +45,19 @@ def new_removal(customers: int) -> Removal:
     return Removal(numbers, np.zeros(len(numbers)), numbers.copy(), counts)
 
 
-@inlined
+@inner_inlined
 def add_anchor(removal: Removal, node: int) -> None:
     removal.anchors[removal.counts.anchors] = node
     removal.counts.anchors += 1
 
 
-@inlined
+@inner_inlined
 def neighbour(plan: Plan, node: int, forward: bool) -> int:
     links = plan.nodes[unsigned(node)]
     return signed(links.next if forward else links.prev)
 
 
-@inlined
+@inner_inlined
 def remove_string(
     plan: Plan, removal: Removal, through: int, length: int, kept: int, rng: np.ndarray
 ) -> None:
@@ -83,7 +83,7 @@ def remove_string(
             removal.counts.removed += 1
 
 
-@inlined
+@inner_inlined
 def remove_strings(
     plan: Plan, removal: Removal, centre: int, ruin: Record, mean_visits: float, rng: np.ndarray
 ) -> None:
@@ -109,7 +109,7 @@ def remove_strings(
             return
 
 
-@inlined
+@inner_inlined
 def load_onward(plan: Plan, node: int, forward: bool) -> float:
     load = 0.0
     while node < len(plan.sites):
@@ -118,7 +118,7 @@ def load_onward(plan: Plan, node: int, forward: bool) -> float:
     return load
 
 
-@kernel
+@inner
 def lift(plan: Plan, out: np.ndarray, at: int, node: int, stop: int, forward: bool) -> int:
     """Move the customers from `node` to just before `stop`, or the depot, into out[at:]."""
     while node != stop and node < len(plan.sites):
@@ -129,7 +129,7 @@ def lift(plan: Plan, out: np.ndarray, at: int, node: int, stop: int, forward: bo
     return at
 
 
-@kernel
+@inner
 def lay(plan: Plan, customers: np.ndarray, node: int, forward: bool) -> None:
     """Put the customers back in a row that leads away from `node`."""
     for customer in customers:
@@ -137,7 +137,7 @@ def lay(plan: Plan, customers: np.ndarray, node: int, forward: bool) -> None:
         node = signed(customer)
 
 
-@kernel
+@inner
 def reconnect(plan: Plan, removal: Removal, centre: int, rules: Record, rng: np.ndarray) -> bool:
     """Join the centre to a neighbour by a tail exchange or a reversal, unless that is hopeless."""
     near = plan.distances.near[centre, :RECONNECTED_NEIGHBOURS]

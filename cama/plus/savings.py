@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cama.engine.jit import entry_point, inlined, records
+from cama.engine.jit import entry_point, inner_inlined, records
 from cama.plus.distances import Distances, leg, nearest, signed
 
 CHAIN = np.dtype(  # at a customer that ends a chain: the other end, and the chain's totals
@@ -36,7 +36,7 @@ def savings_routes(distances: Distances, sites: np.ndarray) -> list[list[int]]:
     return routes
 
 
-@inlined
+@inner_inlined
 def saving(distances: Distances, tail: int, head: int) -> float:
     depot = distances.facts.customers
     return leg(distances, tail, depot) + leg(distances, depot, head) - leg(distances, tail, head)

@@ -17,12 +17,17 @@ POLISH_BEGINS, QUENCH_BEGINS = 0.88, 0.97  # from `FROZEN` down, and with no uph
 # A cold plan cannot shed an overload without damage, so overloads are squeezed out earlier.
 SQUEEZE_BEGINS, SQUEEZE_ENDS, EXCESS_FALL, PRICE_RISE = 0.55, 0.95, 0.25, 100
 LEAST_PRICE, PROHIBITIVE = 3.0, 1e7  # in typical prices. A lower floor gave no better plans.
+# A hot plan spreads over more routes than a cold one needs, and annealing seldom empties a route.
+# So a melted plan pays a fee for each. It fades while a route that is missed can still open.
+FEE_PER_ROUTE, MOST_FEE = 0.1, 12  # in typical legs. A small fleet has less to spread over.
+FEE_FADES = 0.3, 0.75  # progress
 
 
 class CoolingStep(NamedTuple):
     temperature: float
     excess_share: float = 0.0  # of the time that a route may spend beyond a limit
     least_price: float = PROHIBITIVE  # of an excess, in typical prices
+    fee: float = 0.0  # for each route
 
 
 class Schedule(NamedTuple):
@@ -31,16 +36,19 @@ class Schedule(NamedTuple):
     melted_at: float  # progress
     temperatures: tuple[float, float, float, float]
     excess_share: float
+    fee: float
 
     def step(self, progress: float) -> CoolingStep:
         points, logarithms = (0, self.melted_at, POLISH_BEGINS, 1), np.log(self.temperatures)
         temperature = float(np.exp(np.interp(progress, points, logarithms)))
+        fee = float(np.interp(progress, FEE_FADES, (self.fee, 0)))
         if not self.excess_share or progress >= SQUEEZE_ENDS:
-            return CoolingStep(temperature if progress < QUENCH_BEGINS else 0.0)
+            return CoolingStep(temperature if progress < QUENCH_BEGINS else 0.0, fee=fee)
         if progress < SQUEEZE_BEGINS:
-            return CoolingStep(temperature, self.excess_share * EXCESS_FALL**progress, LEAST_PRICE)
+            share = self.excess_share * EXCESS_FALL**progress
+            return CoolingStep(temperature, share, LEAST_PRICE, fee)
         squeezed = (progress - SQUEEZE_BEGINS) / (SQUEEZE_ENDS - SQUEEZE_BEGINS)
-        return CoolingStep(temperature, 0.0, LEAST_PRICE * PRICE_RISE**squeezed)
+        return CoolingStep(temperature, 0.0, LEAST_PRICE * PRICE_RISE**squeezed, fee)
 
 
 def plan_cooling(
@@ -51,6 +59,6 @@ def plan_cooling(
     first, frozen = (length**0.5 * leg * each for each in (heat, min(FROZEN, heat)))
     hottest = max(first, melts * length**2 * heat * max(MELTING_HEAT * leg, start.mean_leg))
     temperatures = hottest, first, frozen, min(settings.final_heat * leg, frozen)
-    return Schedule(
-        MELTING * (hottest > first), temperatures, settings.excess_share * (length == 1)
-    )
+    excess_share = settings.excess_share * (length == 1)
+    fee = melts * length**2 * min(FEE_PER_ROUTE * start.routes, MOST_FEE) * leg
+    return Schedule(MELTING * (hottest > first), temperatures, excess_share, fee)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cama.engine.budget import Outcome, Watch
+from cama.engine.budget import Budget, Outcome, Watch
 from cama.plus.anneal import Annealer
 from cama.plus.network import Network
 from cama.plus.ruin import RUINS
@@ -51,6 +51,15 @@ class Search:
 
     def new_team(self, following: np.ndarray, size: int = 1) -> Team:
         return Team(self.start, self.settings, following, size, int(self.rng.integers(2**63)))
+
+    def of_part(self, start: Start, iterations: int, seconds: float, workers: int) -> "Search":
+        """A search of a smaller instance, which also stops when this one does."""
+
+        def pass_on_any_stop(*_: float) -> None:
+            watch.stopped_by = self.watch.stopped_by if self.is_over() else watch.stopped_by
+
+        watch = Watch(Budget(iterations, seconds), pass_on_any_stop)
+        return Search(start, int(self.rng.integers(2**63)), self.settings, watch, workers)
 
     def keep_if_best(self, following: np.ndarray, cost: float) -> None:
         if cost < self.best_cost - self.start.least_gain:

@@ -5,7 +5,7 @@ Short, full routes can only trade customers of nearly equal demand, which a ruin
 
 import numpy as np
 
-from cama.engine.jit import Record, inlined
+from cama.engine.jit import Record, inner_inlined
 from cama.engine.rng import below, uniform
 from cama.plus.distances import signed
 from cama.plus.plan import Plan, commit, cost_of_loading, drive, penalised_change, undo
@@ -17,7 +17,7 @@ FAR_RATE = 0.25  # how often partners are sought anywhere: a long route passes m
 Piece = tuple[int, int, int, int]  # the node before, the first customer, the last, the node after
 
 
-@inlined
+@inner_inlined
 def piece_at(plan: Plan, first: int, is_pair: bool) -> tuple[Piece, float]:
     """And its load."""
     second, last, load = neighbour(plan, first, True), first, plan.sites[first].demand
@@ -26,7 +26,7 @@ def piece_at(plan: Plan, first: int, is_pair: bool) -> tuple[Piece, float]:
     return (neighbour(plan, first, False), first, last, neighbour(plan, last, True)), load
 
 
-@inlined
+@inner_inlined
 def detour(plan: Plan, old: Piece, new: Piece) -> tuple[float, bool]:
     """Of putting one piece in another's place, the better way round, and whether that is onward."""
     (before, old_first, old_last, after), (_, first, last, _) = old, new
@@ -36,7 +36,7 @@ def detour(plan: Plan, old: Piece, new: Piece) -> tuple[float, bool]:
     return min(onward, turned) - saved, onward <= turned
 
 
-@inlined
+@inner_inlined
 def try_swaps(
     plan: Plan, lifted: np.ndarray, centre: int, rules: Record, allowance: float, rng: np.ndarray
 ) -> None:

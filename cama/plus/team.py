@@ -9,7 +9,7 @@ from cama.plus.network import TICKETS
 from cama.plus.plan import new_plan
 from cama.plus.recreate import ORDERS
 from cama.plus.ruin import RUIN, RUINS, new_removal
-from cama.plus.schedule import LEAST_PRICE, CoolingStep
+from cama.plus.schedule import LEAST_PRICE
 from cama.plus.settings import PlusSettings
 from cama.plus.start import Start
 
@@ -22,7 +22,9 @@ TIME_PRICE = 0.3  # the typical one. That of an overload is a mean leg for a mea
 def new_annealer(start: Start, settings: PlusSettings, *seed: int) -> Annealer:
     nodes, customers = len(start.following), len(start.sites)
     rules = record(
-        **CoolingStep(0.0, 0.0, LEAST_PRICE)._asdict(),
+        temperature=0.0,
+        excess_share=0.0,
+        least_price=LEAST_PRICE,
         least_gain=start.least_gain,
         neighbours=settings.neighbours,
         blink_rate=settings.blink_rate,
@@ -93,7 +95,7 @@ class Team:
         best = current.copy()
         for worker, own in self.shares:
             current[own], best[own] = worker.plan.nodes.next[own], worker.best[own]
-            own_routes = worker.plan.routes.toll == 0
+            own_routes = worker.plan.routes.toll < np.inf
             routes[own_routes] = worker.plan.routes[own_routes]
         if self.shares and all(worker.rules.best_cost < np.inf for worker, _ in self.shares):
             adopt(self.leader, best)

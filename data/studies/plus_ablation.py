@@ -22,7 +22,6 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from plus_parts import SOLVED
 from trials import DATA, Row, load, run_all
 
 import cama
@@ -33,6 +32,7 @@ from cama.plus.ruin import RUINS
 from cama.solver import compile_kernels
 from testbed import orders
 
+SOLVED = ("X-n101-k25", "X-n120-k6", "X-n125-k30", "X-n167-k10", "X-n228-k23")
 SWEEPS = {"cooling": 4000, "population": 20_000, "crowds": 2000}
 SEEDS = {"cooling": 3, "population": 2, "crowds": 2}
 UNCONNECTED = {name: ruin._replace(reconnects=0) for name, ruin in RUINS.items()}

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 import cama
-from cama.plus import cooling, parents
+from cama.plus import cooling, evolution, parents
 from cama.plus import driver as plus
 from cama.search import driver as paper
 from cama.solver import compile_kernels
@@ -37,8 +37,8 @@ def fail_at(monkeypatch, module, name, call):
         ("plus", 1, cooling, "anneal", 40),  # in a cooling
         ("plus", 3, cooling, "anneal", 40),
         ("plus", 1, parents, "plan_cooling", 2),  # between two coolings
-        ("plus", 1, plus, "breed", 9),
-        ("plus", 3, plus, "breed", 9),
+        ("plus", 1, evolution, "breed", 9),
+        ("plus", 3, evolution, "breed", 9),
     ],
 )
 def test_the_best_solution_is_returned_and_the_error_told(

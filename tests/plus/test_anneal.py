@@ -28,6 +28,7 @@ def annealer_for(instance, seed, memeplex, heat):
     start = first_plan(instance)
     annealer = new_annealer(start, PlusSettings(blink_rate=0.2), seed)
     annealer.rules.least_price = 0.05  # cheap, so that overloads do occur
+    annealer.plan.books.fee = seed % 2 * 5 * start.typical_leg
     start_afresh(annealer, start.following)
     annealer.lottery[:] = memeplex
     annealer.rules.temperature = heat * start.typical_leg
@@ -56,7 +57,8 @@ def penalised_cost(instance, start, plan):
     (_, costs, rooms, slacks), routes = recount(instance, start, plan), plan.routes[:-1]
     overload, overtime = -np.minimum(rooms, 0), -np.minimum(slacks, 0)
     overload *= 1 + STEEPNESS * overload / instance.demands[1:].mean()
-    return sum(costs) + routes.load_price @ overload + routes.time_price @ overtime
+    fees = plan.books.fee * np.count_nonzero(routes.visits)
+    return sum(costs) + fees + routes.load_price @ overload + routes.time_price @ overtime
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -5,7 +5,7 @@ import pytest
 
 import cama
 from cama.engine.budget import Budget, Watch
-from cama.plus import cooling, driver, parents, ruin, team
+from cama.plus import cooling, driver, evolution, parents, ruin, team
 from cama.plus.offspring import breed
 from cama.plus.search import Search
 from cama.plus.settings import PlusSettings
@@ -48,10 +48,10 @@ def test_a_poor_warm_start_does_no_harm(benchmarks):
 def test_children_beat_the_parents_and_the_spacing_keeps_them_apart(benchmarks, monkeypatch):
     parents_best, diversities, evolve = [], [], driver.evolve
 
-    def watched(search, population):
+    def watched(search, population, until):
         parents_best.append(search.best_cost)
         search.watch.show_progress = lambda *_: diversities.append(population.diversity())
-        evolve(search, population)
+        evolve(search, population, until)
 
     monkeypatch.setattr(driver, "evolve", watched)
     result = cama.solve("X-n153-k22", evaluations=1_500_000)
@@ -126,12 +126,21 @@ def test_more_time_buys_more_parents_and_a_hurried_search_gets_one_cooling(monke
         ends, search = [], new_search(**settings)
         search.affordable, search.best_cost = depth * 30**2, 1e9
         monkeypatch.setattr(parents, "cool", lambda *job: ends.append(job[-1]))
-        parents.first_population(search, None, 1)
+        parents.first_population(search, None, 1, 1)
         return ends
 
     usual, ample = ends_of_coolings(50), ends_of_coolings(500)
     assert 1 < len(usual) < len(ample) and usual[-1] == ample[-1] < 0.5
     assert ends_of_coolings(20) == ends_of_coolings(500, region_share=0) == [1]
+
+
+def test_the_fee_spares_routes(benchmarks, monkeypatch):
+    def routes():
+        return len(cama.solve("X-n936-k151", evaluations=600_000).routes)
+
+    with_fee = routes()
+    monkeypatch.setattr("cama.plus.schedule.MOST_FEE", 0)
+    assert with_fee + 1 < routes()
 
 
 def test_swaps_pay_on_short_full_routes(monkeypatch):
@@ -147,7 +156,7 @@ def test_swaps_pay_on_short_full_routes(monkeypatch):
 @pytest.mark.parametrize("workers", [1, 3])
 def test_evolution_repeats_and_uses_its_iterations_exactly(monkeypatch, kind, workers):
     epochs = []
-    monkeypatch.setattr(driver, "breed", lambda *job: epochs.append(1) or breed(*job))
+    monkeypatch.setattr(evolution, "breed", lambda *job: epochs.append(1) or breed(*job))
     instance = problem(kind, 40, seed=2)
     first, again = (cama.solve(instance, evaluations=60_001, workers=workers) for _ in range(2))
     assert len(epochs) > 20

@@ -25,9 +25,9 @@ def schedule(start, sweeps=10_000, melts=True, **settings):
 def test_a_cooling_never_warms_or_relents_and_ends_quenched(start, melts, sweeps, settings):
     cooling = schedule(start, sweeps=sweeps, melts=melts, **settings)
     steps = [cooling.step(progress) for progress in np.linspace(0, 1, 101)]
-    temperatures, shares, prices = np.transpose(steps)
+    temperatures, shares, prices, fees = np.transpose(steps)
     assert (temperatures[1:] <= temperatures[:-1] * (1 + 1e-12)).all()
-    assert (np.diff(shares) <= 0).all() and (np.diff(prices) >= 0).all()
+    assert (np.diff([shares, fees]) <= 0).all() and (np.diff(prices) >= 0).all()
     assert steps[0].temperature > 0 and steps[-1] == CoolingStep(0, 0, PROHIBITIVE)
 
 
@@ -35,6 +35,11 @@ def test_a_melting_begins_far_above_the_heat_and_falls_to_it(start):
     cooling = schedule(start, heat=0.5)
     assert cooling.step(0).temperature > 2
     assert cooling.step(cooling.melted_at).temperature == pytest.approx(0.5)
+
+
+def test_only_a_melted_plan_pays_a_fee_and_a_larger_fleet_a_higher_one(start):
+    small, large = (schedule(start._replace(routes=routes)).step(0).fee for routes in (20, 100))
+    assert 0 == schedule(start, melts=False).step(0).fee < small < large
 
 
 def test_crowds_melt_at_the_scale_of_the_legs_between_them(start):

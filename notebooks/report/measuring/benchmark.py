@@ -206,7 +206,6 @@ def parts_table(parts: pd.DataFrame) -> pd.DataFrame:
         "cooling": "One cooling of 4,000 sweeps",
         "population": "20,000 sweeps, up to 600 customers",
         "crowds": "Crowded orders, 2,000 sweeps",
-        "earlier": "An earlier CAMA+, 20,000 sweeps",
     }
     rows = [
         (
