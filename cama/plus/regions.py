@@ -20,6 +20,7 @@ SWEEPS, CUSTOMERS, PARENTS = 1000, 200, 8  # for a region, at least
 # The same effort soon stops paying. So beyond these passes over the plan the sweeps grow, and the
 # customers and parents with this power of them.
 PASSES, GROWTH = 6, 0.3
+LEAST_PASSES = 3  # With fewer, the time does more for the cooling.
 LEAST_ROUTES = 5  # in a region
 LEAST_REGIONS = 2  # in the plan. With fewer, the whole plan's population does as well.
 REGIONS_TIME = 0.7  # of `region_share`
@@ -42,10 +43,12 @@ def effort_of(search: Search) -> Effort:
 
 
 def share_for_regions(search: Search) -> float:
-    """Of the budget. Nothing if the plan is small, or if that would not afford one pass."""
+    """Of the budget. Nothing if the plan is small, or if that affords too few passes."""
     customers, share = len(search.start.sites), REGIONS_TIME * search.settings.region_share
-    is_large = customers >= max(LEAST_REGIONS, search.workers) * effort_of(search).customers
-    return share if is_large and share * search.affordable >= SWEEPS * customers else 0.0
+    size = max(effort_of(search).customers, LEAST_ROUTES * customers / search.start.routes)
+    is_large = customers >= max(LEAST_REGIONS, search.workers) * size
+    passes = share * search.affordable / (SWEEPS * customers)
+    return share if is_large and passes >= LEAST_PASSES else 0.0
 
 
 def solve_regions(search: Search) -> None:
@@ -102,6 +105,8 @@ def solve_again(part: Search, region: Routes, effort: Effort) -> Routes:
     numbers = iter(range(1, len(stops)))
     given = start.following_of([[next(numbers) for _ in route] for route in region])
     given_cost = part.new_team(given).best_cost
+    if given_cost == math.inf:  # Its sums, taken in another order, exceed a limit by a hair.
+        return region
     part.keep_if_best(given, given_cost)
     melts = part.rng.random() < MELTING_RATE
     heat = part.settings.heat if melts else min(REGION_HEAT, part.settings.heat)
@@ -114,6 +119,4 @@ def solve_again(part: Search, region: Routes, effort: Effort) -> Routes:
             population.admit(team.leader.best, team.best_cost)
     population.admit(given, given_cost)
     evolve(part, population)
-    if part.best_cost == math.inf:  # Its sums, taken in another order, exceed a limit by a hair.
-        return region
     return [stops[route].tolist() for route in start.routes_of(part.best)]

@@ -12,18 +12,27 @@ from cama.study.store import Record
 
 PACKAGE = Path(__file__).parents[1]
 PARTS = PACKAGE / "parts.py"
+SHARED_CODE = ("problem/*.py", "engine/*.py", "solver.py")
 
 
 def search_code(algorithm: str) -> str:
     """A short hash of the algorithm's source files, as they are on disk now."""
     if algorithm in PEERS:
         sources = [PACKAGE / "study" / "peers" / f"{name}.py" for name in (algorithm, "units")]
-    elif is_own(algorithm):  # It may call either search, or CAMA's parts.
+    elif is_own(algorithm):  # It may call either search, CAMA's parts or the network.
         sources = [*own_sources(algorithm), *_sources("plus"), *_sources("search"), PARTS]
+        sources += sorted((PACKAGE / "memetic").glob("*.py"))
     else:
         sources = _sources("plus" if algorithm == "plus" else "search")
     text = b"".join(source.read_bytes().replace(b"\r\n", b"\n") for source in sources)
     return hashlib.sha256(text).hexdigest()[:12]
+
+
+def shared_code() -> str:
+    """A short hash of the code that hands every search its distances and its budget."""
+    paths = (path for pattern in SHARED_CODE for path in sorted(PACKAGE.glob(pattern)))
+    text = "".join(path.read_text(encoding="utf-8") for path in paths)
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def has_todays_settings(run: Record) -> bool:
@@ -39,7 +48,8 @@ def _sources(package: str) -> list[Path]:
 @functools.cache
 def running_code(algorithm: str) -> dict[str, str | bool | None]:
     """The code at this process's first run. Python does not notice later edits either."""
-    return {"search_code": search_code(algorithm), **checkout(PACKAGE.parent)}
+    hashes = {"search_code": search_code(algorithm), "shared_code": shared_code()}
+    return {**hashes, **checkout(PACKAGE.parent)}
 
 
 def checkout(root: Path) -> dict[str, str | bool | None]:

@@ -19,8 +19,18 @@ def is_own(algorithm: Any) -> bool:
 def import_function(algorithm: str, folder: str | Path) -> Callable[..., Any]:
     """Look in the folder, then on Python's path. Never pass a name from a stored run."""
     module, _, name = algorithm.partition(":")
-    if (home := str(Path(folder).resolve())) not in sys.path:
-        sys.path.insert(0, home)
+    home, top = Path(folder).resolve(), module.partition(".")[0]
+    loaded = getattr(sys.modules.get(top), "__file__", None)
+    if (
+        loaded
+        and (files := _files_of(top, home))
+        and Path(loaded).resolve() not in map(Path.resolve, files)
+    ):
+        raise CamaError(
+            f"another module called {top} is loaded, from {loaded}; rename one, or restart Python"
+        )
+    if str(home) not in sys.path:
+        sys.path.insert(0, str(home))
     importlib.invalidate_caches()  # The file may be newer than this notebook's kernel.
     try:
         function = getattr(importlib.import_module(module), name, None)

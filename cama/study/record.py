@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+import hashlib
 import platform
 import re
 from collections.abc import Mapping, Sequence
@@ -79,13 +80,21 @@ def make_record(job: Job, instance: Instance, outcome: Outcome, started: str = "
         "statistics": {name: significant(value, 9) for name, value in outcome.statistics.items()},
         "provenance": {
             **machine(job.algorithm),
-            "instance_hash": instance.fingerprint,
+            **instance_hashes(instance),
             **running_code(job.algorithm),
             "started": started,
         },
     }
     optional = {"instance_file": job.instance_file, "failure": outcome.failure}
     return record | {key: value for key, value in optional.items() if value is not None}
+
+
+def instance_hashes(instance: Instance) -> dict[str, str]:
+    """Beside a matrix, coordinates are no part of the problem. But they steer a search."""
+    hashes = {"instance_hash": instance.fingerprint}
+    if instance.matrix is not None and instance.coordinates is not None:
+        hashes["coordinates_hash"] = hashlib.sha256(instance.coordinates.tobytes()).hexdigest()[:16]
+    return hashes
 
 
 def thin_trace(

@@ -168,11 +168,8 @@ class Experiment:
                 new = [run for trial in self._trials for run in trial.records]
                 terms = "" if self.study else comparison.unequal_terms(new)
                 display(Markdown(comparison.explanation(table) + terms))
-            display(
-                Markdown(
-                    comparison.summary(table, title, swept) + comparison.caution(table, column)
-                )
-            )
+            caution = comparison.caution(table, column, self._reuses)
+            display(Markdown(comparison.summary(table, title, swept) + caution))
             if swept:
                 figure = comparison_plots.sweep(table, title, swept)
                 data = table.set_index("value").rename_axis(swept)

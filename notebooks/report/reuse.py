@@ -18,7 +18,6 @@ from report.published import ROOT
 
 STUDIES = ROOT / "data" / "runs"
 REPLAYED_CODE = ROOT / "data" / "replayed_code.txt"
-SHARED_CODE = ("problem/*.py", "engine/*.py", "solver.py")
 PUBLISHED_IN = "published_in"  # in the provenance of a run that a rerun takes from a study
 
 # Whom a setting acts on. One that is not named here acts on all five.
@@ -50,18 +49,12 @@ def behaviour(algorithm: str, settings: Mapping[str, Any]) -> tuple[Any, ...]:
     return algorithm, *sorted(acting)
 
 
-def shared_code() -> str:
-    """A hash of the code that hands a search its distances and its budget."""
-    paths = (path for pattern in SHARED_CODE for path in sorted(code.PACKAGE.glob(pattern)))
-    return digest("".join(path.read_text(encoding="utf-8") for path in paths))
-
-
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def papers_code() -> str:
-    return f"{shared_code()}-{code.search_code('cama')}"
+    return f"{code.shared_code()}-{code.search_code('cama')}"
 
 
 def code_replays() -> bool:

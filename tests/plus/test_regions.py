@@ -22,7 +22,7 @@ def solved(monkeypatch):
     """Makes regions small and quick, and lists the search of each."""
     parts, solve_again = [], regions.solve_again
     monkeypatch.setattr(regions, "CUSTOMERS", 15)
-    monkeypatch.setattr(regions, "SWEEPS", 100)
+    monkeypatch.setattr(regions, "SWEEPS", 60)
     monkeypatch.setattr(
         regions, "solve_again", lambda *job: parts.append(job[0]) or solve_again(*job)
     )

@@ -5,6 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from cama.problem.catalogue import CATALOGUE
+from cama.study import code
 from cama.study.execute import execute
 from report import experiment
 from report.driver import NOTEBOOKS
@@ -25,12 +26,14 @@ def jobs_run(stored, monkeypatch, tmp_path):
 
     def run_jobs(jobs, instances, workers, scheduler):
         done.extend(jobs)
+        code.running_code.cache_clear()  # as in a new worker
         yield from ((job, execute(job, instances[job.instance])) for job in jobs)
 
     monkeypatch.setattr("cama.study.cluster.run_jobs", run_jobs)
     monkeypatch.setattr("report.parameters.RERUNS", tmp_path / "reruns")
     monkeypatch.setattr(experiment, "stored", stored)
-    return done
+    yield done
+    code.running_code.cache_clear()
 
 
 @pytest.fixture

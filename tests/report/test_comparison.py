@@ -117,7 +117,8 @@ def test_an_edited_function_is_held_against_its_earlier_self_and_against_cama():
     own = table[table.algorithm == "my:solve"].set_index("against")
     assert own.difference.to_dict() == {"before the edit": -3, "CAMA": 3}
     assert len(comparison.headlines(table)) == 3
-    assert comparison.caution(table, "cpu_to_target") and not comparison.caution(table, "gap")
+    assert comparison.caution(table, "cpu_to_target", False)
+    assert not comparison.caution(table, "gap", True)
 
 
 def test_a_function_that_meets_cama_on_other_terms_is_pointed_out(record):

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from cama import CamaError
-from cama.study import runner
+from cama.study import code, runner
 from report.experiment import Experiment
 
 STUDY = """
@@ -70,6 +70,37 @@ def test_after_a_change_only_that_variant_runs_again(file, jobs_run):
     experiment.compare(lambda frame: frame, gap="Gap")
     table = pd.read_csv(experiment.folder / "mine_change_gap.csv")
     assert list(table.against[table.algorithm == "My idea"]) == ["before the edit", "CAMA"]
+
+
+def test_after_an_undo_the_baseline_is_the_code_that_ran_last(file):
+    module = next(file.parent.glob("idea_*.py"))
+    first = runs().query("algorithm == 'My idea'").cost.mean()
+    for old, new in (("seed=seed", "seed=seed + 5"), ("seed=seed + 5", "seed=seed")):
+        edit(module, old, new)
+        sys.modules.pop(module.stem)
+        runs()
+    edit(module, "import cama", "import cama  # edited")
+    experiment = Experiment("mine", {"study": "mine.toml"})
+    experiment.runs()
+    experiment.compare(lambda frame: frame, gap="Gap")
+    table = pd.read_csv(experiment.folder / "mine_change_gap.csv", index_col="against")
+    assert table.baseline_cost["before the edit"] == pytest.approx(first)
+
+
+def test_a_second_module_of_the_same_name_is_refused(file, tmp_path):
+    runs()
+    (tmp_path / "other").mkdir()
+    for path in (file, *tmp_path.glob("idea_*.py")):
+        (tmp_path / "other" / path.name).write_text(path.read_text())
+    with pytest.raises(CamaError, match="another module called idea_"):
+        runs(study="other/mine.toml")
+
+
+def test_what_cama_run_made_with_other_shared_code_is_made_again(file, jobs_run, monkeypatch):
+    runner.run(file)
+    monkeypatch.setattr(code, "shared_code", lambda: "edited")
+    runs()
+    assert len(jobs_run) == 6 + 9
 
 
 def test_what_cama_run_made_is_not_made_again(file, jobs_run):

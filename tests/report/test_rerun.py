@@ -49,6 +49,15 @@ def test_a_rerun_resumes_until_the_search_code_is_edited(jobs_run, tmp_path, mon
     assert len(jobs_run) == 4
 
 
+def test_coordinates_beside_a_matrix_belong_to_the_instance(jobs_run, tmp_path):
+    head = "DIMENSION: 3\nCAPACITY: 9\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_ROW\n"
+    body = "EDGE_WEIGHT_SECTION\n3 4 5\nDEMAND_SECTION\n1 0\n2 1\n3 1\nNODE_COORD_SECTION\n1 0 0\n"
+    for places, runs in (("2 0 3\n3 4 0", 2), ("2 0 3\n3 4 0", 2), ("2 3 0\n3 0 4", 4)):
+        (tmp_path / "own.vrp").write_text(f"{head}{body}{places}\nEOF\n")
+        changes(tmp_path / "out", **TINY | {"instances": str(tmp_path / "own.vrp")})
+        assert len(jobs_run) == runs
+
+
 def test_more_runs_than_are_published_get_a_baseline_of_as_many(benchmarks, jobs_run, tmp_path):
     (row,) = changes(tmp_path, instances="A32k5", runs=31, gamma=0.45).itertuples()
     assert (row.against, row.baseline_seeds) == ("defaults", 31)

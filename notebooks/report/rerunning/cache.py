@@ -35,23 +35,24 @@ class Cache:
         self._published: dict[Request, BySeed] = defaultdict(dict)
         self._outdated: dict[Request, dict[str, BySeed]] = defaultdict(
             dict
-        )  # by code, oldest first
+        )  # by code, latest first
 
     def runs(self, study: "Study", paper: Sequence[Record]) -> list[Record]:
         """The study's runs. The wait for those that are missing is estimated from the paper's."""
         from cama.study.plan import plan_study
+        from cama.study.record import instance_hashes
         from cama.study.runner import run_plan
 
         # Instance files are recorded as seen from a folder of this depth.
         plan = plan_study(replace(study, output=self.folder / "runs" / "any"))
+        codes = {each.algorithm: _code_of(each.algorithm) for each in study.variants}
         problems = {
-            name: (each.fingerprint, each.best_known) for name, each in plan.instances.items()
+            name: {"provenance": instance_hashes(instance), "best_known": instance.best_known}
+            for name, instance in plan.instances.items()
         }
-        jobs = [(job, _request(vars(job), *problems[job.instance])) for job in plan.jobs]
-        codes = {each.algorithm: code.search_code(each.algorithm) for each in study.variants}
-        design = {repr((job.variant, codes[job.algorithm], request)) for job, request in jobs}
-        name = f"code-{reuse.shared_code()}-{reuse.digest(repr((sorted(design), self.reuses)))}"
-        store = self.folder / "runs" / name
+        jobs = [(job, _request(vars(job) | problems[job.instance])) for job in plan.jobs]
+        design = {repr((j.variant, j.settings, codes[j.algorithm], request)) for j, request in jobs}
+        store = self.folder / "runs" / f"code-{reuse.digest(repr((sorted(design), self.reuses)))}"
         self._read(store, study.output, set(plan.instances), codes)
 
         missing: dict[tuple[Request, int], Any] = {}
@@ -74,11 +75,11 @@ class Cache:
         """For each variant and instance, the same runs without the change, by their origin."""
         found: dict[str, list[Record]] = defaultdict(list)
         for run in {(run["instance"], run["variant"]): run for run in runs}.values():
-            request = _request_of(run)
+            request = _request(run)
             if defaults and run["algorithm"] in ALGORITHMS:
-                origin, others = "defaults", self._usable[_request_of(run | {"settings": {}})]
+                origin, others = "defaults", self._usable[_request(run | {"settings": {}})]
             else:
-                latest = next(reversed(self._outdated[request].values()), {})
+                latest = next(iter(self._outdated[request].values()), {})
                 origin, others = "before the edit", self._published[request] or latest
             if all(reuse.PUBLISHED_IN in other["provenance"] for other in others.values()):
                 origin = "published"
@@ -86,39 +87,41 @@ class Cache:
         return {origin: own for origin, own in found.items() if own}
 
     def _read(self, store: Path, by_cama_run: Path, names: set[str], codes: dict[str, str]) -> None:
-        today, replays = reuse.shared_code(), reuse.code_replays()
+        replays = reuse.code_replays()
         if self.reuses and not replays:
             parameters.warn("the search code was edited, so no published run is reused")
         for run in reuse.published_runs(names):
-            self._published[_request_of(run)].setdefault(run["seed"], run)
+            self._published[_request(run)].setdefault(run["seed"], run)
             self._add([run] if self.reuses and replays else [])
         stores = {*self.folder.glob("runs/code-*"), *parameters.RERUNS.rglob("runs/code-*")}
-        shared = {path: path.name.split("-")[1] for path in sorted(stores, key=os.path.getmtime)}
-        if (
-            replays
-        ):  # What `cama run` stored does not tell whether the shared code was edited since.
-            shared[by_cama_run] = today
-        for path, shared_code in shared.items():
-            for run in (run for run in reuse.runs_in(path, names) if run["algorithm"] in codes):
-                made_by = f"{shared_code}-{run['provenance'].get('search_code')}"
-                if made_by != f"{today}-{codes[run['algorithm']]}":
-                    self._outdated[_request_of(run)].setdefault(made_by, {})[run["seed"]] = run
-                elif self.reuses or path == store:
-                    self._add([run])
+        for path in [*sorted(stores, key=os.path.getmtime, reverse=True), by_cama_run]:
+            runs = [run for run in reuse.runs_in(path, names) if run["algorithm"] in codes]
+            outdated = [run for run in runs if _made_by(run) != codes[run["algorithm"]]]
+            for run in outdated:
+                self._outdated[_request(run)].setdefault(_made_by(run), {})[run["seed"]] = run
+            if self.reuses or path == store:
+                self._add(run for run in runs if _made_by(run) == codes[run["algorithm"]])
+            if runs and not outdated and path in stores:
+                path.touch()  # After an edit is undone, these are the latest runs again.
 
     def _add(self, runs: Iterable[Record]) -> None:
         for run in runs:
-            self._usable[_request_of(run)].setdefault(run["seed"], run)
+            self._usable[_request(run)].setdefault(run["seed"], run)
 
 
-def _request(run: Mapping[str, Any], fingerprint: str, best_known: float | None) -> Request:
+def _code_of(algorithm: str) -> str:
+    return f"{code.shared_code()}-{code.search_code(algorithm)}"
+
+
+def _made_by(run: Record) -> str:
+    return f"{run['provenance'].get('shared_code')}-{run['provenance'].get('search_code')}"
+
+
+def _request(run: Mapping[str, Any]) -> Request:
+    hashes = [run["provenance"].get(key) for key in ("instance_hash", "coordinates_hash")]
     budget = sorted((name, limit) for name, limit in run["budget"].items() if limit is not None)
     behaviour = reuse.behaviour(run["algorithm"], run["settings"])
-    return run["instance"], fingerprint, best_known, *budget, behaviour
-
-
-def _request_of(run: Record) -> Request:
-    return _request(run, run["provenance"]["instance_hash"], run["best_known"])
+    return run["instance"], *hashes, run["best_known"], *budget, behaviour
 
 
 def _within_budget(run: Record, label: str) -> Record:

@@ -178,12 +178,13 @@ def summary(table: pd.DataFrame, title: str, swept: str | None = None) -> str:
     return "\n".join(lines)
 
 
-def caution(table: pd.DataFrame, column: str) -> str:
+def caution(table: pd.DataFrame, column: str, reuses: bool) -> str:
     """What to add to the summary of a time, whose baseline was measured on another occasion."""
-    if re.search("cpu|seconds", column) and table.against.str.contains("published|edit").any():
+    is_earlier = reuses or table.against.str.contains("published|edit").any()
+    if re.search("cpu|seconds", column) and is_earlier:
         return (
-            "\n\n**These times were not measured side by side**, so the machine and its load may "
-            "explain any difference. Evaluations do compare."
+            "\n\n**These times may not have been measured side by side**, so the machine and its "
+            "load may explain any difference. Evaluations do compare."
         )
     return ""
 

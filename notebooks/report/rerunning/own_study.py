@@ -7,10 +7,10 @@ from typing import Any
 
 from cama.problem.catalogue import PAPER_INSTANCES
 from cama.problem.errors import CamaError
+from cama.search.settings import ALGORITHMS
 from cama.study.definition import Variant, complete_settings, read_study
-from cama.study.own import is_own
 from cama.study.store import Record
-from report import parameters
+from report import parameters, reuse
 from report.outputs import escape
 from report.published import NAMES, display_name
 from report.rerunning.cache import Cache
@@ -43,7 +43,9 @@ class OwnStudy:
             for each in self.study.variants
         )
         records = cache.runs(replace(self.study, variants=variants), paper)
-        earlier = cache.baselines((run for run in records if is_own(run["algorithm"])), False)
+        unedited = ALGORITHMS if reuse.code_replays() else ()
+        edited = (run for run in records if run["algorithm"] not in unedited)
+        earlier = cache.baselines(edited, defaults=False)
         return Trial(None, _by_label(records), {key: _by_label(x) for key, x in earlier.items()})
 
     def describe(self) -> str:
