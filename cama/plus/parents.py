@@ -12,7 +12,7 @@ from cama.plus.search import Search, shared_out
 # *Depth* is the sweeps that the budget affords, divided by the customers, as larger plans take
 # longer to blend. On the tuning instances, one long cooling does as well or better below this one.
 LEAST_DEPTH = 32
-SLOW_CUSTOMERS = 500  # If regions follow, that depth grows with the square of any more.
+SLOW_CUSTOMERS = 500  # Beyond these that depth grows with their square, if regions follow.
 LEAST_SIZE, MOST_SIZE, SIZE_PER_ROOT = 8, 100, 3  # a population grows with the root of the depth
 PARENT_SHARE = 2 / 3  # of the population. The other places are for the first children.
 PARENTS_TIME = 0.6  # of what `region_share` leaves: 30% of the budget did better than half

@@ -35,9 +35,8 @@ class Effort(NamedTuple):
 
 
 def effort_of(search: Search) -> Effort:
-    sweeps = (
-        REGIONS_TIME * search.settings.region_share * search.affordable / len(search.start.sites)
-    )
+    share = REGIONS_TIME * search.settings.region_share
+    sweeps = share * search.affordable / len(search.start.sites)
     growth = max(sweeps / PASSES / SWEEPS, 1)
     return Effort(SWEEPS * growth, CUSTOMERS * growth**GROWTH, round(PARENTS * growth**GROWTH))
 
@@ -106,6 +105,7 @@ def solve_again(part: Search, region: Routes, effort: Effort) -> Routes:
     given = start.following_of([[next(numbers) for _ in route] for route in region])
     given_cost = part.new_team(given).best_cost
     if given_cost == math.inf:  # Its sums, taken in another order, exceed a limit by a hair.
+        part.iterations = part.watch.budget.evaluations  # so that the whole search still ends
         return region
     part.keep_if_best(given, given_cost)
     melts = part.rng.random() < MELTING_RATE

@@ -21,11 +21,8 @@ def import_function(algorithm: str, folder: str | Path) -> Callable[..., Any]:
     module, _, name = algorithm.partition(":")
     home, top = Path(folder).resolve(), module.partition(".")[0]
     loaded = getattr(sys.modules.get(top), "__file__", None)
-    if (
-        loaded
-        and (files := _files_of(top, home))
-        and Path(loaded).resolve() not in map(Path.resolve, files)
-    ):
+    files = [file.resolve() for file in _files_of(top, home)]
+    if loaded and files and Path(loaded).resolve() not in files:
         raise CamaError(
             f"another module called {top} is loaded, from {loaded}; rename one, or restart Python"
         )

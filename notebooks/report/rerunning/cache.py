@@ -33,9 +33,8 @@ class Cache:
         self.folder, self.reuses, self.workers = folder, reuses, workers
         self._usable: dict[Request, BySeed] = defaultdict(dict)
         self._published: dict[Request, BySeed] = defaultdict(dict)
-        self._outdated: dict[Request, dict[str, BySeed]] = defaultdict(
-            dict
-        )  # by code, latest first
+        # By code, and the latest first.
+        self._outdated: dict[Request, dict[str, BySeed]] = defaultdict(dict)
 
     def runs(self, study: "Study", paper: Sequence[Record]) -> list[Record]:
         """The study's runs. The wait for those that are missing is estimated from the paper's."""
