@@ -23,6 +23,7 @@ def solved(monkeypatch):
     parts, solve_again = [], regions.solve_again
     monkeypatch.setattr(regions, "CUSTOMERS", 15)
     monkeypatch.setattr(regions, "SWEEPS", 60)
+    monkeypatch.setattr(regions, "LEAST_ROUTES", 4)
     monkeypatch.setattr(
         regions, "solve_again", lambda *job: parts.append(job[0]) or solve_again(*job)
     )
