@@ -34,20 +34,22 @@ class Effort(NamedTuple):
     parents: int
 
 
+def affordable_sweeps(search: Search) -> float:
+    return REGIONS_TIME * search.settings.region_share * search.affordable / len(search.start.sites)
+
+
 def effort_of(search: Search) -> Effort:
-    share = REGIONS_TIME * search.settings.region_share
-    sweeps = share * search.affordable / len(search.start.sites)
-    growth = max(sweeps / PASSES / SWEEPS, 1)
+    growth = max(affordable_sweeps(search) / PASSES / SWEEPS, 1)
     return Effort(SWEEPS * growth, CUSTOMERS * growth**GROWTH, round(PARENTS * growth**GROWTH))
 
 
 def share_for_regions(search: Search) -> float:
     """Of the budget. Nothing if the plan is small, or if that affords too few passes."""
-    customers, share = len(search.start.sites), REGIONS_TIME * search.settings.region_share
+    customers = len(search.start.sites)
     size = max(effort_of(search).customers, LEAST_ROUTES * customers / search.start.routes)
     is_large = customers >= max(LEAST_REGIONS, search.workers) * size
-    passes = share * search.affordable / (SWEEPS * customers)
-    return share if is_large and passes >= LEAST_PASSES else 0.0
+    has_time = affordable_sweeps(search) >= LEAST_PASSES * SWEEPS
+    return REGIONS_TIME * search.settings.region_share if is_large and has_time else 0.0
 
 
 def solve_regions(search: Search) -> None:
