@@ -9,7 +9,7 @@ import pandas as pd
 from cama.output.text import count
 from cama.problem.catalogue import CATALOGUE
 from cama.study.definition import define_study
-from report.experiment import definition, stored
+from report.experiment import DATA, definition, stored
 from report.published import FIG12A, FIG13, FIG14, NAMES, published_costs
 
 PEERS = ("ails", "hgs", "pyvrp", "ortools")
@@ -37,7 +37,7 @@ def timed_runs(study: str) -> pd.DataFrame:
 def basis(study: str, runs: pd.DataFrame) -> str:
     if runs.empty:
         return f"No run of `{study}.toml` is stored; `make benchmark` makes them."
-    design = define_study(definition(study) | {"output": study})
+    design = define_study(definition(study) | {"output": study}, DATA / "studies")
     planned = sum(len(each.instances) * len(design.seeds_of(each)) for each in design.variants)
     text = (
         f"These results come from {len(runs)} runs of `{study}.toml`, "
