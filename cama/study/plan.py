@@ -12,7 +12,7 @@ from cama.readers.loading import load
 from cama.study.code import search_code
 from cama.study.definition import Study
 from cama.study.peers import PEERS, reason_to_leave_out
-from cama.study.record import Job
+from cama.study.record import Job, instance_hashes
 from cama.study.store import Record, run_key
 
 
@@ -62,12 +62,12 @@ def jobs_to_do(study: Study, plan: Plan, stored: list[Record]) -> list[Job]:
     """The jobs with no stored run. Refuses to add to runs that were made differently."""
     variants = {variant.label: variant for variant in study.variants}
     codes = {variant.label: search_code(variant.algorithm) for variant in study.variants}
+    hashes = {name: instance_hashes(instance) for name, instance in plan.instances.items()}
     for run in stored:
         name, label, _ = run_key(run)
         if instance := plan.instances.get(name):
-            was = {"instance hash": run["provenance"]["instance_hash"]}
-            now = {"instance hash": instance.fingerprint, "best-known cost": instance.best_known}
-            _refuse_change(study, name, was | {"best-known cost": run["best_known"]}, now)
+            was = _identity(run["provenance"], run["best_known"])
+            _refuse_change(study, name, was, _identity(hashes[name], instance.best_known))
         if variant := variants.get(label):
             now = {"algorithm": variant.algorithm, **variant.budget(run["customers"])}
             _refuse_change(study, label, {"algorithm": run["algorithm"], **run["budget"]}, now)
@@ -76,6 +76,14 @@ def jobs_to_do(study: Study, plan: Plan, stored: list[Record]) -> list[Job]:
             _refuse_change(study, label, run["settings"], variant.settings)
     finished = set(map(run_key, stored))
     return [job for job in plan.jobs if job.key not in finished]
+
+
+def _identity(hashes: dict[str, str], best_known: float | None) -> dict[str, Any]:
+    return {
+        "instance hash": hashes["instance_hash"],
+        "coordinates hash": hashes.get("coordinates_hash"),
+        "best-known cost": best_known,
+    }
 
 
 def _made_by_other_code(study: Study, run: Record) -> str:

@@ -181,8 +181,9 @@ class Experiment:
 
     def _measured(self, trial: Trial, measure: Measure) -> pd.DataFrame:
         sources = trial.baselines | {"rerun": in_order(trial.records, self._algorithms)}
+        best_known = self._references()
         runs = pd.concat(
-            measure(raw_frame(own, self._references())).assign(source=source)
+            measure(raw_frame(own, best_known)).assign(source=source)
             for source, own in sources.items()
         )
         return runs.assign(memeplex_length=runs.statistics.str.get("mean_memeplex_length"))

@@ -53,14 +53,14 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
-def papers_code() -> str:
-    return f"{code.shared_code()}-{code.search_code('cama')}"
+def code_of(algorithm: str) -> str:
+    return f"{code.shared_code()}-{code.search_code(algorithm)}"
 
 
 def code_replays() -> bool:
     """Whether the search code is that which last replayed the stored runs."""
     recorded = REPLAYED_CODE.read_text().strip() if REPLAYED_CODE.exists() else None
-    return recorded == papers_code()
+    return recorded == code_of("cama")
 
 
 def runs_in(folder: Path, instances: set[str] | None) -> list[Record]:
@@ -93,7 +93,7 @@ def record_code() -> int:
                 f"{study}: {describe(run_key(run))}: the replay differs in "
                 f"{', '.join(differences)}, so this code does not give the stored runs"
             )
-    REPLAYED_CODE.write_text(f"{papers_code()}\n")
+    REPLAYED_CODE.write_text(code_of("cama") + "\n")
     return len(quickest)
 
 

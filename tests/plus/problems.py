@@ -7,6 +7,10 @@ from itertools import combinations, permutations
 import numpy as np
 
 import cama
+from cama.engine.budget import Budget, Watch
+from cama.plus.search import Search
+from cama.plus.settings import PlusSettings
+from cama.plus.start import first_plan
 
 KINDS = ("plain", "rounded", "fractional", "limited", "asymmetric", "few roads", "fleet")
 
@@ -60,3 +64,8 @@ def optimum(instance):
 
     customers = instance.customers
     return cheapest(tuple(range(1, customers + 1)), instance.vehicles or customers)
+
+
+def new_search(instance, iterations, workers=1, **settings):
+    watch = Watch(Budget(evaluations=iterations))
+    return Search(first_plan(instance), 1, PlusSettings(**settings), watch, workers)

@@ -10,10 +10,7 @@ from cama.plus import contraction, distances, driver, search
 from cama.plus.start import first_plan
 from testbed import orders
 
-
-@pytest.fixture(autouse=True)
-def compiled():
-    driver.compile_kernels()
+pytestmark = pytest.mark.usefixtures("compiled")
 
 
 def at_addresses(addresses, each, scatter=0.0, **changes):

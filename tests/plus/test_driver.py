@@ -4,26 +4,15 @@ import numpy as np
 import pytest
 
 import cama
-from cama.engine.budget import Budget, Watch
 from cama.plus import cooling, driver, evolution, parents, ruin, team
 from cama.plus.offspring import breed
-from cama.plus.search import Search
-from cama.plus.settings import PlusSettings
-from cama.plus.start import first_plan
-from tests.plus.problems import KINDS, problem
+from tests.plus.problems import KINDS, new_search, problem
 
 INSTANCE = problem("plain", 30, seed=1)
 ONE_EACH = [[customer] for customer in range(1, 31)]
 
 
-@pytest.fixture(autouse=True)
-def compiled():
-    driver.compile_kernels()
-
-
-def new_search(instance=INSTANCE, **settings):
-    watch = Watch(Budget(evaluations=10**6))
-    return Search(first_plan(instance), 1, PlusSettings(**settings), watch, 1)
+pytestmark = pytest.mark.usefixtures("compiled")
 
 
 def test_only_a_good_warm_start_is_spared_the_melting(monkeypatch):
@@ -106,7 +95,7 @@ def test_the_parts_whose_gain_is_too_small_for_a_short_run_do_steer_it(monkeypat
 
 
 def test_the_mix_changes_only_when_it_is_learned():
-    fixed, learned = (new_search(memeplexes=kind) for kind in ("fixed", "learned"))
+    fixed, learned = (new_search(INSTANCE, 10**6, memeplexes=kind) for kind in ("fixed", "learned"))
     cooling.warm_up(fixed), cooling.warm_up(learned)
     assert np.ptp(np.bincount(fixed.lottery)) == 1 < np.ptp(np.bincount(learned.lottery))
 
@@ -123,7 +112,7 @@ def test_any_legal_setting_lasts_through_every_stage(settings, start):
 
 def test_more_time_buys_more_parents_and_a_hurried_search_gets_one_cooling(monkeypatch):
     def ends_of_coolings(depth, **settings):
-        ends, search = [], new_search(**settings)
+        ends, search = [], new_search(INSTANCE, 10**6, **settings)
         search.affordable, search.best_cost = depth * 30**2, 1e9
         monkeypatch.setattr(parents, "cool", lambda *job: ends.append(job[-1]))
         parents.first_population(search, None, 1, 1)

@@ -4,17 +4,10 @@ import numpy as np
 import pytest
 
 import cama
-from cama.engine.budget import Budget, Watch
 from cama.plus import driver, regions
-from cama.plus.search import Search
-from cama.plus.settings import PlusSettings
-from cama.plus.start import first_plan
-from tests.plus.problems import KINDS, problem
+from tests.plus.problems import KINDS, new_search, problem
 
-
-@pytest.fixture(autouse=True)
-def compiled():
-    driver.compile_kernels()
+pytestmark = pytest.mark.usefixtures("compiled")
 
 
 @pytest.fixture
@@ -28,11 +21,6 @@ def solved(monkeypatch):
         regions, "solve_again", lambda *job: parts.append(job[0]) or solve_again(*job)
     )
     return parts
-
-
-def new_search(instance, iterations, workers=1, **settings):
-    watch = Watch(Budget(evaluations=iterations))
-    return Search(first_plan(instance), 1, PlusSettings(**settings), watch, workers)
 
 
 @pytest.mark.parametrize("kind", KINDS)

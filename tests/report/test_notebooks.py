@@ -18,23 +18,24 @@ from report.rerunning.published_cells import MARK
 ARTIFACTS = ["table1", "table2", *(f"fig{number:02}" for number in range(6, 15))]
 
 
-def assert_same(own, shared):
+def assert_same(own, shared, atol=1e-12):
     """The notebook's table may have further columns."""
     pd.testing.assert_frame_equal(
-        own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=1e-7
+        own[shared.columns], shared, check_dtype=False, check_names=False, rtol=1e-6, atol=atol
     )
 
 
 def assert_times(times, results, target):
-    def time_and_failure(run):
-        points = zip(run.trace["cpu_seconds"], run.trace["cost"], strict=True)
-        within = [
-            seconds for seconds, cost in points if cost <= run.best_known * (1 + target / 100)
-        ]
-        return (within[0], 0) if within else (run.cpu_seconds, 100)
+    def measured(run):
+        limit, trace = run.best_known * (1 + target / 100), run.trace
+        started = 100 * (run.statistics["first_population_cost"] <= limit)
+        for place, cost in enumerate(trace["cost"]):
+            if cost <= limit:
+                return trace["cpu_seconds"][place], trace["evaluations"][place], 0, started
+        return run.cpu_seconds, run.evaluations, 100, started
 
-    own = pd.DataFrame(map(time_and_failure, results.itertuples()))
-    own.columns = ["cpu_seconds", "failed_percent"]
+    own = pd.DataFrame(map(measured, results.itertuples()))
+    own.columns = ["cpu_seconds", "evaluations", "failed_percent", "started_within_percent"]
     means = own.groupby([results.instance, results.algorithm], sort=False).mean()
     assert_same(times.set_index(["instance", "algorithm"]), means)
 
@@ -95,7 +96,8 @@ def test_the_index_links_every_notebook():
 def test_gaps(name, run_notebook):
     cells = run_notebook(name)  # The gaps of its results are those of cama.read_runs.
     for statistic, shown in (("min", cells["minimum"]), ("mean", cells["average"])):
-        assert_same(shown, measures.per_instance(cells["results"], "gap", statistic, TRIO))
+        gaps = measures.per_instance(cells["results"], "gap", statistic, TRIO)
+        assert_same(shown, gaps, atol=1e-7)  # The notebook's costs have six decimals.
     # With 30 runs, the bootstrap's interval is on the whole about as wide as the normal one.
     gaps, by_case = cells["gaps"], cells["results"].groupby(["instance", "algorithm"])
     assert (gaps.mean_gap.round(9) >= gaps.mean_gap_low.round(9)).all()

@@ -62,7 +62,7 @@ def study_of(stored, tmp_path, monkeypatch):
     run = next(run for run in stored("example") if (run["variant"], run["seed"]) == ("cama", 1))
     monkeypatch.setattr(reuse, "STUDIES", tmp_path / "studies")
     monkeypatch.setattr(reuse, "REPLAYED_CODE", tmp_path / "code.txt")
-    reuse.REPLAYED_CODE.write_text(reuse.papers_code())
+    reuse.REPLAYED_CODE.write_text(reuse.code_of("cama"))
     (reuse.STUDIES / "one").mkdir(parents=True)
 
     def write(**changes):

@@ -76,6 +76,12 @@ def test_an_edited_instance_is_refused(define, stored, tmp_path):
         remaining(define(), stored)
 
 
+def test_runs_on_other_coordinates_beside_a_matrix_are_not_resumed(define, stored):
+    stored[0]["provenance"] = stored[0]["provenance"] | {"coordinates_hash": "moved"}
+    with pytest.raises(CamaError, match="coordinates hash = moved"):
+        remaining(define(), stored)
+
+
 def test_a_missing_setting_is_never_taken_for_todays_default(define, stored):
     for run in stored:
         run["settings"] = {key: value for key, value in run["settings"].items() if key != "elites"}
@@ -120,3 +126,10 @@ def test_an_edit_changes_the_code_of_its_own_algorithms_only(tmp_path, monkeypat
     with (code.PACKAGE / "search" / "memes.py").open("a") as file:
         file.write("EDITED = True\n")
     assert [name for name in before if code.search_code(name) != before[name]] == ["cama"]
+
+
+def test_an_edit_to_the_network_changes_the_code_of_ones_own_algorithm(tmp_path, monkeypatch):
+    monkeypatch.setattr(code, "PACKAGE", shutil.copytree(code.PACKAGE, tmp_path / "cama"))
+    before = code.search_code("bisect:bisect")
+    (code.PACKAGE / "memetic" / "edited.py").write_text("EDITED = True\n")
+    assert code.search_code("bisect:bisect") != before

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 from cama.problem.errors import CamaError
 from cama.search.settings import ALGORITHMS
-from cama.study import code
 from cama.study.own import is_own
 from cama.study.store import Record, read_runs
 from report import parameters, reuse
@@ -44,7 +43,7 @@ class Cache:
 
         # Instance files are recorded as seen from a folder of this depth.
         plan = plan_study(replace(study, output=self.folder / "runs" / "any"))
-        codes = {each.algorithm: _code_of(each.algorithm) for each in study.variants}
+        codes = {each.algorithm: reuse.code_of(each.algorithm) for each in study.variants}
         problems = {
             name: {"provenance": instance_hashes(instance), "best_known": instance.best_known}
             for name, instance in plan.instances.items()
@@ -106,10 +105,6 @@ class Cache:
     def _add(self, runs: Iterable[Record]) -> None:
         for run in runs:
             self._usable[_request(run)].setdefault(run["seed"], run)
-
-
-def _code_of(algorithm: str) -> str:
-    return f"{code.shared_code()}-{code.search_code(algorithm)}"
 
 
 def _made_by(run: Record) -> str:
