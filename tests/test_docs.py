@@ -68,6 +68,15 @@ def test_the_pages_quote_the_computed_gaps_on_xl():
     assert re.findall(r"[\d.]+", "".join(rows)) == means
 
 
+def test_the_pages_quote_the_computed_change_since_the_release():
+    rows = {name: cells for name, *cells in table_rows("figures/benchmark_release.md")}
+    _, earlier, today, change, _, _ = rows["XL, 600 s"]
+    results = text("docs/results.md")
+    assert f"today's ends at {today}% and that one at {earlier}%" in results
+    assert f"routes are {-float(change)}% shorter" in results
+    assert f"mean gap on Golden is {rows['Golden, n/20 s'][2]}%" in results
+
+
 @pytest.mark.parametrize("setting", fields(PlusSettings), ids=lambda setting: setting.name)
 def test_the_page_of_plus_gives_each_default(setting):
     assert f"| `{setting.name}` | `{setting.default}` |" in text("docs/plus.md")

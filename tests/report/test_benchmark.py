@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from report.measuring import benchmark
@@ -97,3 +98,10 @@ def test_a_budget_needs_a_gap_on_all_its_instances(monkeypatch):
 
 def test_time_per_iteration_leaves_out_the_set_up(monkeypatch):
     assert benchmark.scaling(timed(monkeypatch, ("plus", "a", 1))).microseconds[0] == 2
+
+
+def test_only_an_interval_beside_zero_gives_a_verdict_on_a_change():
+    intervals = [(0.1, 0.3), (-0.3, -0.1), (-0.1, 0.5), (None, None)]
+    changes = pd.DataFrame(intervals, columns=["low", "high"])
+    table = benchmark.release_table(changes.assign(instances=9, earlier_gap=1, gap=2, value=0.2))
+    assert list(table.Verdict) == ["worse", "better", "cannot tell", benchmark.MISSING]

@@ -1,5 +1,6 @@
 """The figures of the benchmark notebook."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -48,6 +49,24 @@ def gap_against_budget(gaps: pd.DataFrame, seconds: pd.DataFrame | None = None) 
     _plain_ticks(axes.xaxis, LogLocator(subs=(1, 2, 5)))
     _plain_ticks(axes.yaxis, LogLocator(subs=(1, 2, 5)))
     figure.legend(loc="outside right center")
+    return figure
+
+
+@journal_style()
+def gaps_over_time(today: pd.DataFrame, earlier: pd.DataFrame, published: pd.Series) -> Figure:
+    """Both tables are instances by time limits. Each instance gets a panel."""
+    figure = Figure(figsize=(WIDTH, 3.8))
+    panels = figure.subplots(2, math.ceil(len(today) / 2), sharex=True, sharey=True)
+    for axes, name in zip(panels.flat, today.index, strict=False):
+        axes.plot(today.loc[name], marker=MARKERS["plus"], c=COLOURS["plus"], label="CAMA+")
+        axes.plot(earlier.loc[name], ".-", c=MUTED, label="CAMA+ of 0.2.0", zorder=1.9)
+        axes.axhline(published[name], c=COLOURS["ails"], ls="--", lw=0.8, label=str(published.name))
+        axes.set(title=name, xscale="log", yscale="log")
+        _plain_ticks(axes.xaxis, FixedLocator(list(today.columns.astype(float))))
+        _plain_ticks(axes.yaxis, LogLocator(subs=(1, 2, 5)))
+    figure.supxlabel("Time limit (s)", fontsize="medium")
+    figure.supylabel("Gap of one run (%)", fontsize="medium")
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
 
 

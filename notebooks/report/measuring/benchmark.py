@@ -14,6 +14,7 @@ from report.published import FIG12A, FIG13, FIG14, NAMES, published_costs
 
 PEERS = ("ails", "hgs", "pyvrp", "ortools")
 SOLVERS = ("plus", *PEERS)
+RELEASE = "release:plus"  # the algorithm of data/studies/release.py
 MISSING = "not measured"
 _COLUMNS = ["instance", "variant", "algorithm", "seed", "customers", "evaluations", "seconds"]
 _COLUMNS += ["cost", "best_known"]
@@ -26,10 +27,11 @@ def timed_runs(study: str) -> pd.DataFrame:
         + [100 * ((run["cost"] or math.nan) / (run["best_known"] or math.nan) - 1)]
         + [run["budget"]["seconds"], run["statistics"].get("peak_memory_mb")]
         + [next(iter(run["trace"]["seconds"]), None), run["provenance"]["processor"]]
+        + [(run["provenance"].get("commit") or "unknown")[:7]]
         for run in stored(study)
     ]
     measured = ["gap", "limit", "memory_mb", "first_seconds"]
-    runs = pd.DataFrame(rows, columns=[*_COLUMNS, *measured, "processor"])
+    runs = pd.DataFrame(rows, columns=[*_COLUMNS, *measured, "processor", "commit"])
     runs = runs.astype(dict.fromkeys([*measured, "seconds", "evaluations", "cost"], float))
     return runs.sort_values(["customers", "instance", "variant", "seed"], ignore_index=True)
 
@@ -41,6 +43,7 @@ def basis(study: str, runs: pd.DataFrame) -> str:
     planned = sum(len(each.instances) * len(design.seeds_of(each)) for each in design.variants)
     text = (
         f"These results come from {len(runs)} runs of `{study}.toml`, "
+        f"made at commit {', '.join(sorted(set(runs.commit)))} "
         f"on {', '.join(sorted(set(runs.processor)))}."
     )
     if len(runs) < planned:
@@ -158,7 +161,7 @@ def targets(
     ]
     return pd.DataFrame(
         [
-            (name, f"{bound:g}", shown(value, ".3g"), _verdict(value, bound))
+            (name, f"{bound:.3g}", shown(value, ".3g"), _verdict(value, bound))
             for name, bound, value in rows
         ],
         columns=["Target", "At most", "Measured", "Verdict"],
@@ -198,6 +201,25 @@ def ratio_table(table: pd.DataFrame, ours: str) -> pd.DataFrame:
             ],
         }
     )
+
+
+def release_table(changes: pd.DataFrame) -> pd.DataFrame:
+    """Takes each set's `instances`, both gaps, and the change of cost: `value`, `low`, `high`."""
+    rows = [
+        (
+            name,
+            f"{row.instances:.0f}",
+            shown(row.earlier_gap),
+            shown(row.gap),
+            shown(row.value, ".3f"),
+            f"{shown(row.low, '.3f')} to {shown(row.high, '.3f')}",
+            _direction(row.low, row.high),
+        )
+        for name, row in changes.iterrows()
+    ]
+    gaps = ["Gap of 0.2.0 (%)", "Today's (%)"]
+    columns = ["Set", "Instances", *gaps, "Change of cost (%)", "95% interval", "Verdict"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def parts_table(parts: pd.DataFrame) -> pd.DataFrame:
@@ -241,6 +263,12 @@ def _ratio_interval(pairs: pd.DataFrame) -> tuple[float, float]:
     with np.errstate(divide="ignore", invalid="ignore"):  # two gaps of zero have no ratio
         low, high = np.nanpercentile(means[:, 0] / means[:, 1], [2.5, 97.5])
     return low, high
+
+
+def _direction(low: float, high: float) -> str:
+    if pd.isna(low):
+        return MISSING
+    return "worse" if low > 0 else "better" if high < 0 else "cannot tell"
 
 
 def _verdict(value: float, bound: float) -> str:
