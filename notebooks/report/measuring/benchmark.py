@@ -8,7 +8,7 @@ import pandas as pd
 
 from cama.output.text import count
 from cama.problem.catalogue import CATALOGUE
-from cama.study.definition import define_study
+from cama.study.definition import read_study
 from report.experiment import DATA, definition, stored
 from report.published import FIG12A, FIG13, FIG14, NAMES, published_costs
 
@@ -39,7 +39,7 @@ def timed_runs(study: str) -> pd.DataFrame:
 def basis(study: str, runs: pd.DataFrame) -> str:
     if runs.empty:
         return f"No run of `{study}.toml` is stored; `make benchmark` makes them."
-    design = define_study(definition(study) | {"output": study}, DATA / "studies")
+    design = read_study(DATA / "studies" / f"{study}.toml")
     planned = sum(len(each.instances) * len(design.seeds_of(each)) for each in design.variants)
     text = (
         f"These results come from {len(runs)} runs of `{study}.toml`, "
