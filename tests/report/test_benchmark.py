@@ -76,9 +76,9 @@ def test_repeating_the_runs_of_an_instance_does_not_narrow_the_interval(monkeypa
 
 
 def test_a_study_that_lacks_runs_is_called_incomplete(monkeypatch):
-    runs = timed(monkeypatch, *[("plus", "a", 1)] * 25)
+    runs = timed(monkeypatch, *[("plus", "a", 1)] * 50)
     assert "incomplete" not in benchmark.basis("benchmark_sets", runs)
-    assert "it asks for 25 runs" in benchmark.basis("benchmark_sets", runs[1:])
+    assert "it asks for 50 runs" in benchmark.basis("benchmark_sets", runs[1:])
 
 
 def test_a_run_without_a_best_known_cost_has_no_gap_but_counts_as_solved(monkeypatch):
