@@ -51,8 +51,15 @@ def test_the_headline_of_plus_quotes_the_computed_gaps(page):
     assert f"{our_gap}% above the best-known cost, against {its_gap}% for {peer}" in text(page)
 
 
+def test_the_results_quote_the_computed_ratio_of_each_change():
+    rows = table_rows("figures/benchmark_changes.md")
+    quotes = [f"{ratio} [{interval.replace(' to ', ', ')}]" for *_, ratio, interval in rows]
+    assert quotes
+    assert [quote for quote in quotes if quote not in text("docs/results.md")] == []
+
+
 def test_the_pages_quote_the_computed_gaps_of_the_longer_runs():
-    _, whole, smaller, larger = table_rows("figures/benchmark_lead.md")
+    whole, smaller, larger = table_rows("figures/benchmark_lead.md")
     _, _, ahead, behind, its_gap, our_gap, ratio, interval = whole
     results = text("docs/results.md")
     gaps = f"{our_gap}% for CAMA+ and {its_gap}% for AILS-II"
@@ -70,7 +77,7 @@ def test_the_pages_quote_the_computed_gaps_on_xl():
 
 def test_the_pages_quote_the_computed_change_since_the_release():
     rows = {name: cells for name, *cells in table_rows("figures/benchmark_release.md")}
-    _, earlier, today, change, _, _ = rows["XL, 600 s"]
+    _, earlier, today, change, *_ = rows["XL, 600 s"]
     results = text("docs/results.md")
     assert f"today's ends at {today}% and that one at {earlier}%" in results
     assert f"routes are {-float(change)}% shorter" in results

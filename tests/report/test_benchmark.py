@@ -91,7 +91,7 @@ def test_a_budget_needs_a_gap_on_all_its_instances(monkeypatch):
     names = benchmark.definition("benchmark_budgets")["instances"]
     plus = [("plus", name, gap) for gap, name in enumerate(names)]
     runs = timed(monkeypatch, *plus, ("hgs", names[0], 1))
-    gaps = benchmark.by_budget(runs, timed(monkeypatch)).loc[0.05]
+    gaps = benchmark.by_budget(runs).loc[0.05]
     assert gaps["plus"] == pytest.approx(2.5)
     assert gaps.drop("plus").isna().all()
 
@@ -103,5 +103,6 @@ def test_time_per_iteration_leaves_out_the_set_up(monkeypatch):
 def test_only_an_interval_beside_zero_gives_a_verdict_on_a_change():
     intervals = [(0.1, 0.3), (-0.3, -0.1), (-0.1, 0.5), (None, None)]
     changes = pd.DataFrame(intervals, columns=["low", "high"])
-    table = benchmark.release_table(changes.assign(instances=9, earlier_gap=1, gap=2, value=0.2))
+    changes = changes.assign(instances=9, earlier_gap=1, gap=2, value=0.2, p=0.5)
+    table = benchmark.release_table(changes)
     assert list(table.Verdict) == ["worse", "better", "cannot tell", benchmark.MISSING]

@@ -91,11 +91,9 @@ def over_instances(runs: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.D
     return table.assign(ahead=(lead > 0).sum(), behind=(lead < 0).sum())
 
 
-def by_budget(main: pd.DataFrame, budgets: pd.DataFrame, measure: str = "gap") -> pd.DataFrame:
+def by_budget(runs: pd.DataFrame, measure: str = "gap") -> pd.DataFrame:
     """Seconds per customer by solvers: the measure's mean, where all the instances have one."""
     instances = definition("benchmark_budgets")["instances"]
-    runs = pd.concat([main[main.variant == main.algorithm], budgets])
-    runs = runs[runs.instance.isin(instances)]
     runs = runs.assign(seconds_per_customer=(runs.limit / runs.customers).astype(float).round(6))
     values = runs.groupby(["seconds_per_customer", "algorithm", "instance"])[measure].mean()
     means = values.groupby(level=[0, 1]).agg(["mean", "count"])
@@ -204,7 +202,7 @@ def ratio_table(table: pd.DataFrame, ours: str) -> pd.DataFrame:
 
 
 def release_table(changes: pd.DataFrame) -> pd.DataFrame:
-    """Takes each set's `instances`, both gaps, and the change of cost: `value`, `low`, `high`."""
+    """Takes each set's `instances`, both gaps, and the change: `value`, `low`, `high` and `p`."""
     rows = [
         (
             name,
@@ -214,12 +212,13 @@ def release_table(changes: pd.DataFrame) -> pd.DataFrame:
             shown(row.value, ".3f"),
             f"{shown(row.low, '.3f')} to {shown(row.high, '.3f')}",
             _direction(row.low, row.high),
+            shown(row.p, ".3f"),
         )
         for name, row in changes.iterrows()
     ]
     gaps = ["Gap of 0.2.0 (%)", "Today's (%)"]
-    columns = ["Set", "Instances", *gaps, "Change of cost (%)", "95% interval", "Verdict"]
-    return pd.DataFrame(rows, columns=columns)
+    change = ["Change of cost (%)", "95% interval", "Verdict", "Adjusted p"]
+    return pd.DataFrame(rows, columns=["Set", "Instances", *gaps, *change])
 
 
 def parts_table(parts: pd.DataFrame) -> pd.DataFrame:
