@@ -69,6 +69,11 @@ def test_the_pages_quote_the_computed_gaps_of_the_longer_runs():
     assert f"{smaller[5]}% on the smaller eleven, and {larger[5]}% on the larger" in results
 
 
+def test_the_results_quote_the_worst_family_of_orders():
+    worst = max(float(row[-1]) for row in table_rows("figures/benchmark_orders.md"))
+    assert f"ends {worst:.2f}% above the best peer" in text("docs/results.md")
+
+
 def test_the_pages_quote_the_computed_gaps_on_xl():
     means = re.findall(r"[\d.]+", text("figures/benchmark_xl.md").splitlines()[-1])
     rows = re.findall(r"^\| \w+ runs of .*", text("docs/results.md"), re.MULTILINE)
